@@ -5,8 +5,8 @@ from typing import Any
 
 from xlrisk.model import schema
 from xlrisk.report.content import SIGNATURE
+from xlrisk.report.pages import RESULTS
 from xlrisk.report.style import Styles, set_up_page, text_height
-from xlrisk.report.transfer import RESULTS
 
 MEASURES = (
     ("VaR(99.5%)", "The loss exceeded once in 200. Also VaR(0.995) or VaR(1 in 200)."),

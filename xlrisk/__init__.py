@@ -7,9 +7,21 @@ from xlrisk._version import __version__
 from xlrisk.errors import InputError, XlriskError
 
 if TYPE_CHECKING:
-    from xlrisk.api import Model, Seller, Solution, load, optimise, solve
+    from xlrisk.api import Entity, Model, Seller, Solution, load, optimise, optimise_group, solve
 
-__all__ = ["InputError", "Model", "Seller", "Solution", "XlriskError", "__version__", "load", "optimise", "solve"]
+__all__ = [
+    "Entity",
+    "InputError",
+    "Model",
+    "Seller",
+    "Solution",
+    "XlriskError",
+    "__version__",
+    "load",
+    "optimise",
+    "optimise_group",
+    "solve",
+]
 
 
 def __getattr__(name: str) -> Any:

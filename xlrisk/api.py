@@ -1,9 +1,10 @@
 """The Python interface."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,14 +12,19 @@ from numpy.typing import ArrayLike
 from xlrisk.arrays import Floats
 from xlrisk.clock import Clock, Progress
 from xlrisk.errors import InputError, Place
+from xlrisk.model import schema
 from xlrisk.model.fields import Entry
-from xlrisk.model.from_arguments import model_of
+from xlrisk.model.from_arguments import Arguments, model_of
 from xlrisk.model.model import Model, load_file
+from xlrisk.model.source import line_names
 from xlrisk.problems.solution import Solution
 from xlrisk.tables import numbers
-from xlrisk.tables.loss_table import LossTable, check_weights
+from xlrisk.tables.loss_table import LossTable, joined
+from xlrisk.tables.years import read_key
 
-__all__ = ["Model", "Seller", "Solution", "load", "optimise", "solve"]
+__all__ = ["Entity", "Model", "Seller", "Solution", "load", "optimise", "optimise_group", "solve"]
+
+Columns = ArrayLike | Mapping[str, ArrayLike]
 
 
 @dataclass(frozen=True)
@@ -36,8 +42,18 @@ class Seller:
     fixed_cost: float = 0.0
 
 
+@dataclass(frozen=True)
+class Entity:
+    """A member of a group, which owns one `column` of the losses. `limit` caps its measure of what it cedes."""
+
+    name: str
+    column: str
+    measure: str
+    limit: float | None = None
+
+
 def optimise(
-    losses: ArrayLike | str,
+    losses: Columns | str,
     measure: str,
     sellers: str | Seller | Sequence[str | Seller],
     *,
@@ -46,28 +62,51 @@ def optimise(
     min_premium: float = 0.0,
     rational: bool = True,
     buyer_weight: float = 1.0,
+    pricing: str = "per-line",
+    contract: str = "comonotone",
+    year: Columns | None = None,
+    years: int | None = None,
+    basis: str | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Solution:
     """The programme that minimises `measure` of the retained loss plus premiums.
 
-    `losses` is a one-dimensional sample, with optional `weights`, or a distribution such as "Pareto(3, 2000)".
+    `losses` is a sample, with optional `weights`, or a distribution such as "Pareto(3, 2000)". Several lines are a
+    mapping from their names, a data frame, or an array with a column for each. If the rows are events, `year` has the
+    year of each, and `years` counts the loss-free ones too.
     A seller may be just a premium principle, such as "EV(25%)". Bad input raises InputError.
     """
-    if isinstance(losses, str) and weights is not None:
-        raise InputError("a distribution takes no weights. Leave them out.", Place("weights"))
     quotes = list(sellers) if isinstance(sellers, Sequence) and not isinstance(sellers, str) else [sellers]
-    model = model_of(
-        _argument(losses, "losses") if isinstance(losses, str) else _table(losses, weights),
-        buyer={"measure": _argument(measure, "measure"), "weight": _argument(buyer_weight, "buyer_weight")},
-        sellers=[_seller(quote, f"sellers[{index}]") for index, quote in enumerate(quotes)],
-        terms={
-            "budget": _argument(budget, "budget"),
-            "min_premium": _argument(min_premium, "min_premium"),
-            "rational": _argument(rational, "rational"),
-        },
-    )
-    return solve(model, time_limit=time_limit, progress=progress)
+    arguments: Arguments = [
+        (schema.GENERAL, _named(contract=contract)),
+        (schema.LOSSES, _named(years=years, basis=basis)),
+        (schema.BUYER, _named(measure=measure) | {"weight": _named(buyer_weight=buyer_weight)["buyer_weight"]}),
+        (schema.TERMS, _named(budget=budget, min_premium=min_premium, rational=rational, pricing=pricing)),
+        *((schema.SELLERS, _row(quote, f"sellers[{index}]", "premium")) for index, quote in enumerate(quotes)),
+    ]
+    return solve(model_of(_table(losses, weights, year), arguments), time_limit=time_limit, progress=progress)
+
+
+def optimise_group(
+    losses: Columns,
+    entities: Sequence[Entity],
+    *,
+    weights: ArrayLike | None = None,
+    contract: str = "comonotone",
+    year: Columns | None = None,
+    years: int | None = None,
+    basis: str | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """The transfers between the entities that minimise the sum of their measures. The rest is as in `optimise`."""
+    arguments: Arguments = [
+        (schema.GENERAL, _named(task="group", contract=contract)),
+        (schema.LOSSES, _named(years=years, basis=basis)),
+        *((schema.ENTITIES, _row(entity, f"entities[{index}]", "name")) for index, entity in enumerate(entities)),
+    ]
+    return solve(model_of(_table(losses, weights, year), arguments), time_limit=time_limit, progress=progress)
 
 
 def load(path: str | os.PathLike[str]) -> Model:
@@ -82,35 +121,66 @@ def solve(model: Model, *, time_limit: float | None = None, progress: Progress |
     return model.solve(Clock(time_limit, progress))
 
 
-def _argument(value: object, name: str) -> Entry:
-    return Entry(value, Place(name))
+def _named(**values: object) -> dict[str, Entry]:
+    return {name: Entry(value, Place(name)) for name, value in values.items()}
 
 
-def _seller(quote: str | Seller, name: str) -> dict[str, Entry]:
-    if isinstance(quote, Seller):
-        return {key.name: _argument(getattr(quote, key.name), f"{name}.{key.name}") for key in fields(quote)}
-    return {"premium": _argument(quote, name)}
+def _row(row: object, name: str, lone_key: str) -> dict[str, Entry]:
+    if isinstance(row, Seller | Entity):
+        return {key.name: Entry(getattr(row, key.name), Place(f"{name}.{key.name}")) for key in fields(row)}
+    return {lone_key: Entry(row, Place(name))}
 
 
-def _table(losses: ArrayLike, weights: ArrayLike | None) -> LossTable:
-    amounts = _vector(losses, "losses", "loss")
-    probabilities = None if weights is None else _vector(weights, "weights", "weight")
-    check_weights(probabilities, len(amounts), Place("weights"))
-    return LossTable(amounts, probabilities, "an array")
+def _table(losses: Columns | str, weights: ArrayLike | None, year: Columns | None) -> LossTable | Entry:
+    if isinstance(losses, str):
+        for name in (name for name, given in (("weights", weights), ("year", year)) if given is not None):
+            raise InputError(f"a distribution takes no {name}. Leave that out.", Place(name))
+        return Entry(losses, Place("losses"))
+    lines, keys = _columns(losses, "losses"), [] if year is None else _columns(year, "year")
+    return joined(
+        line_names([header for header, _, _ in lines], Place("losses")),
+        [_amounts(cells, name, "loss") for _, name, cells in lines],
+        None if weights is None else _amounts(_vector(weights, "weights"), "weights", "weight"),
+        [read_key(header or "year", cells.tolist(), _places(name)) for header, name, cells in keys],
+        "an array",
+    )
 
 
-def _vector(values: ArrayLike, name: str, what: str) -> Floats:
-    def place_of(index: int) -> Place:
-        return Place(f"{name}[{index}]")
+def _columns(table: Any, name: str) -> list[tuple[str | None, str, Any]]:
+    """Each column's header if it has one, the expression that gives it, and its cells."""
+    if isinstance(table, Mapping) or hasattr(table, "columns"):
+        named = [(header, f"{name}[{header!r}]") for header in getattr(table, "columns", table)]
+        if not named:
+            raise InputError("give at least one column.", Place(name))
+        return [(str(header), at, _vector(table[header], at)) for header, at in named]
+    array = _array(table, name)
+    if array.ndim == 2 and array.shape[1] > 1 and array.size:
+        return [(None, f"{name}[:, {column}]", cells) for column, cells in enumerate(array.T)]
+    return [(None, name, _vector(array, name))]
 
+
+def _array(values: Any, name: str) -> Any:
     if np.ma.is_masked(values):
         raise InputError("some values are masked. Leave them out or fill them in.", Place(name))
     # A list keeps its own types, so that True or "1.234" among the numbers is not converted unseen.
-    array = np.array(values, dtype=object) if isinstance(values, list | tuple) else np.asarray(values)
+    return np.array(values, dtype=object) if isinstance(values, list | tuple) else np.asarray(values)
+
+
+def _vector(values: Any, name: str) -> Any:
+    array = _array(values, name)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
     if array.ndim != 1 or not array.size:
         raise InputError(f"give one list of at least one number, not an array of shape {array.shape}.", Place(name))
+    return array.astype(str) if array.dtype.kind in "Mm" else array
+
+
+def _places(name: str) -> numbers.PlaceOf:
+    return lambda index: Place(f"{name}[{index}]")
+
+
+def _amounts(array: Any, name: str, what: str) -> Floats:
     if array.dtype.kind in "iuf":
-        return numbers.checked(array.astype(float, copy=False), what, place_of)
-    return numbers.amounts(array.tolist() if array.dtype.kind in "OU" else list(array.astype(str)), what, place_of)
+        return numbers.checked(array.astype(float, copy=False), what, _places(name))
+    cells = array.tolist() if array.dtype.kind in "OU" else list(array.astype(str))
+    return numbers.amounts(cells, what, _places(name))

@@ -1,4 +1,4 @@
-"""Array types."""
+"""Array types, and sums by label."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+
+
+def sums_by(labels: Indices, values: Floats, count: int = 0) -> Floats:
+    """The sum of the values for each label from 0, of which there are at least `count`."""
+    return np.bincount(labels, values, count).astype(float, copy=False)

@@ -161,7 +161,7 @@ def _doctor(options: argparse.Namespace) -> int:
 def _solve(path: Path, out: Path | None, as_json: bool, time_limit: float) -> None:
     from xlrisk import api
     from xlrisk.report import results_file, terminal
-    from xlrisk.report.transfer import report_of
+    from xlrisk.report.pages import report_of
 
     progress = _Progress()
     progress(f"reading {path.name}")

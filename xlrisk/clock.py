@@ -27,6 +27,17 @@ class Clock:
     def expired(self) -> bool:
         return self.remaining <= 0
 
+    def portion(self, fraction: float) -> "Clock":
+        """A clock for a step that may take only this part of the time left."""
+        return Clock(fraction * self.remaining, self._progress)
+
+    def at_least(self, seconds: float) -> "Clock":
+        return Clock(max(self.remaining, seconds), self._progress)
+
+    def quiet(self) -> "Clock":
+        """For a step whose own progress would only confuse."""
+        return Clock(self.remaining)
+
     def report(self, message: str) -> None:
         if self._progress:
             self._progress(message)

@@ -53,6 +53,7 @@ class Form(Generic[T]):
 
     example: str
     build: Callable[[Call], T]
+    takes_more: bool = False  # values than its example has
 
 
 def parse(text: str) -> Call:
@@ -66,7 +67,7 @@ def build(call: Call, catalogue: Mapping[str, Form[T]], kind: str) -> T:
         raise InputError(f"'{shortened(call.name)}' is not a {kind}. {suggest(call.name, catalogue)}")
     form = catalogue[name]
     expected = len(parse(form.example).arguments)
-    if len(call.arguments) != expected:
+    if len(call.arguments) < expected or (len(call.arguments) > expected and not form.takes_more):
         hint = " Use a point for decimals." if len(call.arguments) > expected > 0 else ""
         raise InputError(
             f"{name} takes {expected} value{'' if expected == 1 else 's'}, not {len(call.arguments)}. "

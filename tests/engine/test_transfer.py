@@ -8,7 +8,7 @@ from tests import naive
 from xlrisk import InputError, Seller, optimise
 from xlrisk.clock import Clock
 from xlrisk.contracts import Tower
-from xlrisk.losses import Sample
+from xlrisk.losses import Scenarios
 from xlrisk.measures import parse_measure
 from xlrisk.problems.answer import answer
 from xlrisk.problems.transfer import Buyer, Quote, Terms, Transfer
@@ -28,7 +28,7 @@ def stated(problem):
     )
     terms = Terms(math.inf if problem.budget is None else problem.budget, problem.min_premium, problem.rational)
     buyer = Buyer(parse_measure(problem.buyer.spelling), problem.buyer_weight)
-    return Transfer(Sample(problem.losses, problem.p), buyer, sellers, terms)
+    return Transfer(Scenarios(["Loss"], problem.losses[None], problem.p), buyer, sellers, terms)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -39,9 +39,9 @@ def test_random_problems_agree_with_a_naive_program(seed, convex):
     best = problem.optimum()
     if math.isinf(best):
         with pytest.raises(InputError, match="no programme is worth"):
-            answer(stated(problem), "Loss", Clock())
+            answer(stated(problem), Clock())
         return
-    solution = answer(stated(problem), "Loss", Clock())
+    solution = answer(stated(problem), Clock())
     reached, breach = problem.reached_by(solution)
     assert solution.status == "optimal"
     assert reached == pytest.approx(solution.objective, abs=1e-9)
@@ -51,11 +51,21 @@ def test_random_problems_agree_with_a_naive_program(seed, convex):
 
 
 @pytest.mark.parametrize("seed", range(100, 130))
-def test_the_two_methods_agree(seed):
+def test_the_three_methods_agree_on_distortions(seed):
     problem = stated(replace(naive.random_problem(seed, convex=False), min_premium=0))
-    exact, by_cones = (answer(problem, "Loss", Clock(), method) for method in ("slices", "conic"))
-    assert (exact.method, by_cones.method, by_cones.status) == ("slices", "conic", "optimal")
-    assert by_cones.bound - 1e-6 <= exact.objective <= by_cones.objective + 1e-6
+    exact = answer(problem, Clock(), "slices")
+    for method in ("conic", "cuts"):
+        other = answer(problem, Clock(), method)
+        assert (exact.method, other.method, other.status) == ("slices", method, "optimal")
+        assert other.bound - 1e-6 <= exact.objective <= other.objective + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(100, 115))
+def test_cuts_and_cones_agree_on_convex_measures(seed):
+    problem = stated(replace(naive.random_problem(seed, convex=True), min_premium=0))
+    by_cones, by_cuts = (answer(problem, Clock(), method) for method in ("conic", "cuts"))
+    assert (by_cones.status, by_cuts.status) == ("optimal", "optimal")
+    assert max(by_cones.bound, by_cuts.bound) <= min(by_cones.objective, by_cuts.objective) + 1e-9
 
 
 @pytest.mark.parametrize(("principle", "most_layers"), [("SD(0.4)", 1), ("Fischer(0.5, 3)", 3), ("Entropic(30)", 3)])
@@ -138,7 +148,7 @@ def test_samples_without_risk_buy_nothing(losses, premium):
         ({"losses": np.array([1, np.nan])}, r"losses\[1\]: the loss nan is not a usable number"),
         ({"losses": [1, None]}, r"losses\[1\]: the loss is blank"),
         ({"losses": [1, True]}, r"losses\[1\]: the loss 'True' is not a number"),
-        ({"losses": np.ones((3, 2))}, r"shape \(3, 2\)"),
+        ({"losses": np.ones((3, 2, 2))}, r"shape \(3, 2, 2\)"),
         ({"losses": []}, "at least one number"),
         ({"weights": [1, 1]}, "2 weights for 3 losses"),
         ({"weights": [0, 0, 0]}, "every weight is 0"),
@@ -165,11 +175,11 @@ def test_a_solver_that_claims_too_much_is_not_believed(pareto, monkeypatch):
 
     def halved(program, clock):
         outcome = honest(program, clock)
-        shares = outcome.tower.shares / 2 + [[0.5], [0]]
-        return replace(outcome, tower=Tower(outcome.tower.edges, shares))
+        shares = outcome.contract.shares / 2 + [[0.5], [0]]
+        return replace(outcome, contract=Tower(outcome.contract.edges, shares))
 
     def overbought(program, clock):
-        return replace(honest(program, clock), tower=Tower(program.losses.edges[[0, -1]], np.array([[0.0], [1.0]])))
+        return replace(honest(program, clock), contract=Tower(program.losses.edges[[0, -1]], np.array([[0.0], [1.0]])))
 
     for lie in (halved, overbought, lambda *given: replace(honest(*given), bound=1e9)):
         monkeypatch.setattr(slices, "solve", lie)

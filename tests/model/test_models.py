@@ -47,7 +47,8 @@ def test_a_toml_model_solves(tmp_path):
         ("rational = true", "budget = 1,000", "not valid TOML"),
         ("rational = true", 'pricing = "portfolo"', "Did you mean 'portfolio'?"),
         ("rational = true", 'criterion = "regret"', "this version of xlrisk cannot use 'criterion'"),
-        ('task = "transfer"', 'task = "group"', "this version of xlrisk cannot solve 'group'"),
+        ('task = "transfer"', 'task = "share"', "this version of xlrisk cannot solve 'share'"),
+        ('task = "transfer"', 'task = "group"', "buyer.measure: a group has no use for the risk measure under Buyer"),
         (
             'task = "transfer"',
             "format_version = 2\nnovelty = 1",
@@ -59,7 +60,7 @@ def test_a_toml_model_solves(tmp_path):
         ("[losses]", '[losses]\nfile = "a.csv"', "losses.file: there is both a distribution and a file"),
         ("[losses]", "[losses]\nscenarios = 1e9", "a whole number from 100 to 10,000,000"),
         ('distribution = "Exponential(1000)"', "", "the file ('file') is missing"),
-        ('distribution = "Exponential(1000)"', 'file = "a"\ncolumns = ["A", "B"]', "takes one column of losses, not 2"),
+        ('distribution = "Exponential(1000)"', 'file = "a"\ncolumns = ["A", "a"]', "'a' stands twice"),
     ],
 )
 def test_a_bad_toml_model_names_the_key(tmp_path, old, new, message):

@@ -53,9 +53,35 @@ class Tower:
         edges = np.union1d(self.edges, points)
         return Tower(edges, self.shares[:, np.searchsorted(self.edges, edges[:-1], side="right") - 1])
 
-    def layers(self, party: int) -> list[Layer]:
+    def ending_at(self, top: float) -> "Tower":
+        """Cut short, or with its top band stretched."""
+        bands = int(np.searchsorted(self.edges[:-1], top))
+        return Tower(np.r_[self.edges[:bands], top], self.shares[:, :bands])
+
+    def cession(self, party: int) -> tuple[Layer, ...]:
         """One party's layers. The top band is unlimited: nothing is known of losses above it."""
         shares = self.shares[party]
         starts = np.flatnonzero(np.r_[True, np.abs(np.diff(shares)) > 1e-13])
         edges = np.r_[self.edges[starts], math.inf]
-        return [Layer.between(*band) for band in zip(edges, edges[1:], shares[starts]) if band[2] > 0]
+        return tuple(Layer.between(*band) for band in zip(edges, edges[1:], shares[starts]) if band[2] > 0)
+
+    def largest_payouts(self) -> Floats:
+        return self.payouts()[:, -1]
+
+    def shrunk(self, factor: float) -> "Tower":
+        """With every cession scaled down."""
+        return Tower(self.edges, shrunk(self.shares, factor))
+
+    def with_token(self, party: int, width: float) -> "Tower":
+        """With the first `width` of every loss given to this party."""
+        tower = self.cut_at(np.array([min(width, self.edges[-1])]))
+        shares = tower.shares.copy()
+        shares[:, tower.edges[1:] <= width] = np.eye(len(shares))[:, [party]]
+        return Tower(tower.edges, shares)
+
+
+def shrunk(parts: Floats, factor: float) -> Floats:
+    """Each party's parts, with the owner taking back all but `factor` of the others'."""
+    scaled = parts * factor
+    scaled[KEPT] += (1 - factor) * parts.sum(axis=0)
+    return scaled

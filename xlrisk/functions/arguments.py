@@ -3,16 +3,19 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from xlrisk.contracts import Layer
-from xlrisk.errors import InputError, Place, suggest
+from xlrisk.errors import InputError, suggest
 from xlrisk.functions.cells import Cells
 from xlrisk.losses import Losses
 from xlrisk.measures import Measure, parse_measure
-from xlrisk.model import schema, sources
+from xlrisk.model import schema, simulation, tabulated
 from xlrisk.model.fields import Entry, Fields
+from xlrisk.model.from_arguments import Arguments
+from xlrisk.model.source import Needs, line_names
 from xlrisk.tables import totals
 from xlrisk.tables.grid import is_blank, plain, text_of
-from xlrisk.tables.loss_table import LossTable, check_weights
-from xlrisk.wording import percent, shortened
+from xlrisk.tables.loss_table import LossTable, joined
+from xlrisk.tables.years import read_key
+from xlrisk.wording import listed, percent, shortened
 
 _LAYER = schema.Section(
     "layers", "Layers", tuple(schema.Key(name, name, "") for name in ("attachment", "limit", "share"))
@@ -21,7 +24,11 @@ _TERMS = {
     "Minimum premium": (schema.TERMS, "min_premium"),
     "Rational": (schema.TERMS, "rational"),
     "Buyer weight": (schema.BUYER, "weight"),
+    "Pricing": (schema.TERMS, "pricing"),
+    "Number of years": (schema.LOSSES, "years"),
+    "Basis": (schema.LOSSES, "basis"),
 }
+NOTHING = Cells("", None)
 
 
 def _spelled(cells: Cells, parse: Callable[[str], Measure]) -> Measure:
@@ -30,27 +37,37 @@ def _spelled(cells: Cells, parse: Callable[[str], Measure]) -> Measure:
     return Fields(section, cells.place(), {cells.name: cells.single}).parsed(cells.name, parse)
 
 
-def loss_table(losses: Cells, weights: Cells) -> LossTable | Entry:
-    """A table, or the spelling of a distribution."""
+def loss_table(losses: Cells, weights: Cells, year: Cells = NOTHING) -> LossTable | Entry:
+    """A table with a column for each line, or the spelling of a distribution."""
     if losses.is_spelling:
-        if not weights.is_empty:
-            raise InputError("a distribution takes no weights. Leave them out.", weights.place())
+        for given in (cells for cells in (weights, year) if not cells.is_empty):
+            raise InputError(f"a distribution takes no {given.name}. Leave that out.", given.place())
         return losses.single
-    amounts = losses.vector("loss")
-    totals.refuse_bare_total(amounts.values, amounts.place_of)
-    probabilities = None if weights.is_empty else weights.vector("weight").values
-    check_weights(probabilities, len(amounts.values), Place(weights.name))
-    return LossTable(amounts.values, probabilities, "the cells given")
+    lines = [column.strip() for column in losses.columns()]
+    keys = [] if year.is_empty else [column.strip() for column in year.columns()]
+    table = joined(
+        line_names([line.header for line in lines], losses.place()),
+        [line.amounts("loss") for line in lines],
+        None if weights.is_empty else weights.strip().amounts("weight"),
+        [read_key(key.header or "the year", key.cells, key.place_of) for key in keys],
+        "the cells given",
+    )
+    totals.refuse_bare_total(table.amounts.sum(axis=0), lines[0].place_of)
+    return table
 
 
 def valued_losses(losses: Cells, weights: Cells, measure: Measure, layers: Sequence[Layer]) -> Losses:
-    table = loss_table(losses, weights)
+    """Of one line."""
+    table, needs = loss_table(losses, weights), Needs([measure])
     if isinstance(table, LossTable):
-        return sources.from_table(table).losses
-    source = sources.from_distribution(Fields(schema.LOSSES, table.place, {"distribution": table}), [measure])
+        source = tabulated.from_table(table, Fields(schema.LOSSES, losses.place()), needs)
+    else:
+        source = simulation.from_distribution(Fields(schema.LOSSES, table.place, {"distribution": table}), needs)
+    if not source.portfolio.single:
+        raise InputError("give one column or one row. For several lines, add them up first.", losses.place())
     if source.warnings and any(layer.limit is None for layer in layers):  # one cell has no room for a warning
-        raise InputError(f"{measure.name} of an unlimited layer is infinite under this distribution.", table.place)
-    return source.losses
+        raise InputError(f"{measure.name} of an unlimited layer is infinite under this distribution.", losses.place())
+    return source.portfolio.single
 
 
 def measure(cells: Cells) -> Measure:
@@ -61,18 +78,32 @@ def at_level(name: str, level: Cells) -> Measure:
     return _spelled(level, lambda text: parse_measure(f"{name}({text})"))
 
 
-def sellers(cells: Cells) -> list[dict[str, Entry]]:
-    """Premium principles alone, or a table laid out like the Model sheet's, with or without its headers."""
-    rows, keys = cells.entries, [key.name for key in schema.SELLERS.keys]
-    labels = {label: key.name for label, key in schema.SELLERS.labels.items()}
+def return_periods(cells: Cells) -> list[int]:
+    strip = cells.strip()
+    for index, period in enumerate(periods := strip.amounts("return period")):
+        if not (2 <= period <= schema.MAX_SCENARIOS and period.is_integer()):
+            raise InputError(f"give a whole number of years from 2 up, not {period:g}.", strip.place_of(index))
+    return periods.astype(int).tolist()
+
+
+def sellers(cells: Cells) -> Arguments:
+    """Premium principles alone, or a table."""
+    rows = cells.entries
+    in_a_row = len(rows) == 1 and "(" in text_of(rows[0][0].value) and _is_measure(rows[0][0])
+    if in_a_row or (len(rows[0]) == 1 and not schema.SELLERS.find(rows[0][0].value)):
+        return [(schema.SELLERS, {"premium": entry}) for row in rows for entry in row if not is_blank(entry.value)]
+    return table(cells, schema.SELLERS)
+
+
+def table(cells: Cells, section: schema.Section) -> Arguments:
+    """Laid out like the Model sheet's, with or without its headers."""
+    rows, keys = cells.entries, [key.name for key in section.keys]
+    labels = {label: key.name for label, key in section.labels.items()}
     if any(plain(entry.value) in labels for entry in rows[0]):
-        headers, *rows = rows
-        return _by_header(headers, rows, labels, others_allowed=False)
-    if len(rows[0]) == 1 or (len(rows) == 1 and "(" in text_of(rows[0][0].value) and _is_measure(rows[0][0])):
-        return [{"premium": entry} for row in rows for entry in row if not is_blank(entry.value)]
+        return [(section, row) for row in _by_header(rows[0], rows[1:], labels, others_allowed=False)]
     if len(rows[0]) > len(keys):
-        raise InputError(f"a table of sellers has at most {len(keys)} columns. Select fewer.", cells.place())
-    return [dict(zip(keys, row)) for row in rows]
+        raise InputError(f"a table of {section.name} has at most {len(keys)} columns. Select fewer.", cells.place())
+    return [(section, dict(zip(keys, row))) for row in rows]
 
 
 def _is_measure(entry: Entry) -> bool:
@@ -99,10 +130,10 @@ def _by_header(
     return [{key: row[column] for key, column in columns.items()} for row in rows]
 
 
-def terms(cells: Cells) -> dict[schema.Section, dict[str, Entry]]:
+def terms(cells: Cells) -> Arguments:
     """Labels with their values beside them, by the section of the model that they belong to."""
-    stated: dict[schema.Section, dict[str, Entry]] = {schema.BUYER: {}, schema.TERMS: {}}
-    known = {plain(label): home for label, home in _TERMS.items()}
+    stated: dict[schema.Section, dict[str, Entry]] = {section: {} for section, _ in _TERMS.values()}
+    known = {plain(label): home for label, home in _TERMS.items()} | {"years": (schema.LOSSES, "years")}
     for row in cells.entries:
         if len(row) != 2:
             raise InputError("give two columns: the name of a term, and its value.", cells.place())
@@ -113,10 +144,10 @@ def terms(cells: Cells) -> dict[schema.Section, dict[str, Entry]]:
         if key in stated[section]:
             raise InputError(f"'{label}' stands twice. Keep only one.", row[0].place)
         stated[section][key] = row[1]
-    return stated
+    return list(stated.items())
 
 
-def layers(cells: Cells) -> list[Layer]:
+def layers(cells: Cells, losses: Cells) -> list[Layer]:
     """Rows of attachment, limit and share; or any table with those headers, such as XLR_OPTIMISE spills."""
     rows, keys = cells.entries, [key.name for key in _LAYER.keys]
     if any(plain(entry.value) in keys for entry in rows[0]):
@@ -124,7 +155,7 @@ def layers(cells: Cells) -> list[Layer]:
         # A misspelt Share would otherwise be read as 100%.
         if missing := [key for key in keys if key not in named and (key != "share" or len(named - {""}) > 2)]:
             raise InputError(f"the table of layers has no column headed '{missing[0].title()}'. Add it.", cells.place())
-        stated = _by_header(rows[0], rows[1:], {key: key for key in keys}, others_allowed=True)
+        stated = _on_line(_by_header(rows[0], rows[1:], {key: key for key in (*keys, "line")}, True), losses)
     elif len(rows[0]) in (2, 3):
         stated = [dict(zip(keys, row)) for row in rows]
     else:
@@ -139,6 +170,18 @@ def layers(cells: Cells) -> list[Layer]:
                 cells.place(),
             )
     return [layer for layer in found if layer.share]
+
+
+def _on_line(rows: list[dict[str, Entry]], losses: Cells) -> list[dict[str, Entry]]:
+    """Where the layers say which line they are on, those of the line that heads the losses."""
+    named = [plain(row["line"].value) if "line" in row else "" for row in rows]
+    lines, header = set(named) - {""}, None if losses.is_spelling else losses.strip().header
+    if header and plain(header) in lines:
+        return [row for row, line in zip(rows, named) if line in ("", plain(header))]
+    if len(lines) > 1 or (header and lines - {"loss"}):
+        names = listed(list(dict.fromkeys(text_of(row["line"].value) for row, line in zip(rows, named) if line)))
+        raise InputError(f"the layers are on {shortened(names)}. Give one such line, with its header.", losses.place())
+    return rows
 
 
 def _layer(fields: Fields) -> Layer:

@@ -3,24 +3,25 @@
 Saved workbooks depend on these names and on the order of the arguments: add optional ones at the end only.
 """
 
-import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from xlrisk._version import __version__
 from xlrisk.contracts import GROSS, Layer, ceded
-from xlrisk.errors import XlriskError, located
-from xlrisk.functions import arguments, solves
+from xlrisk.errors import InputError, XlriskError, located
+from xlrisk.functions import arguments, solves, spills
 from xlrisk.functions.cells import Cells
-from xlrisk.functions.registry import LONGEST_TEXT, Argument, Function, NoAnswer, Value
-from xlrisk.losses import parse_distribution
+from xlrisk.functions.registry import Argument, Function, NoAnswer, Value
+from xlrisk.functions.spills import Table
 from xlrisk.measures import Measure
-from xlrisk.model import schema, sources
+from xlrisk.model import schema, simulation, tabulated
 from xlrisk.model.fields import Fields
-from xlrisk.report.transfer import layer_table
+from xlrisk.model.source import Needs
+from xlrisk.problems.diagnostics import CURVE, exceedance
+from xlrisk.report import group, transfer
+from xlrisk.tables.loss_table import LossTable
 
 F = TypeVar("F", bound=Callable[..., Any])
-Table = Sequence[Sequence[Value | None]]
 
 SHEET_ROWS = 1_048_576
 
@@ -50,8 +51,17 @@ LAYERS = Argument(
     "A row for each layer: attachment, limit (or the word unlimited) and, if not 100%, share. "
     "Or a table with those three headers, such as XLR_OPTIMISE gives.",
 )
+LINES = Argument(
+    "losses",
+    "One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).",
+)
+YEAR = Argument(
+    "year",
+    "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.",
+    optional=True,
+)
 PROBLEM = (
-    LOSSES,
+    LINES,
     Argument("measure", "The buyer's risk measure, such as TVaR(99%)."),
     Argument(
         "sellers",
@@ -61,8 +71,19 @@ PROBLEM = (
     Argument("budget", "The most to spend on premiums. Left out, there is no limit.", optional=True),
     WEIGHTS,
     Argument(
-        "terms", "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight.", optional=True
+        "terms",
+        "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight, Pricing, Number of years, "
+        "Basis.",
+        optional=True,
     ),
+    YEAR,
+)
+GROUP = (
+    Argument("losses", "A column of losses for each entity, under its header. A row is one joint scenario."),
+    Argument("entities", "A row for each entity: name, loss column, risk measure and, if wanted, transfer limit."),
+    WEIGHTS,
+    Argument("terms", "Two columns, name and value, for Number of years and Basis.", optional=True),
+    YEAR,
 )
 _PROBLEM_EXAMPLE = "Losses, Measure, Sellers, Budget"
 
@@ -95,10 +116,10 @@ def tvar(losses: Cells, level: Cells, weights: Cells) -> float:
 )
 def ceded_losses(losses: Cells, layers: Cells) -> Table:
     """What the layers pay on each loss, cell for cell beside the losses."""
-    amounts = losses.vector("loss")
-    lead: list[Value] = [*[""] * (amounts.lead - 1), "Ceded"] if amounts.header else []
-    cells = lead + ceded(arguments.layers(layers), amounts.values).tolist()
-    return [cells] if amounts.is_row else [[cell] for cell in cells]
+    strip = losses.strip()
+    lead: list[Value] = [*[""] * (strip.lead - 1), "Ceded"] if strip.header else []
+    cells = lead + ceded(arguments.layers(layers, losses), strip.amounts("loss")).tolist()
+    return [cells] if strip.is_row else [[cell] for cell in cells]
 
 
 @_function(
@@ -111,44 +132,44 @@ def ceded_losses(losses: Cells, layers: Cells) -> Table:
 )
 def premium(losses: Cells, layers: Cells, principle: Cells, weights: Cells) -> float:
     """The premium for the layers together, by a premium principle."""
-    return _risk(losses, weights, arguments.measure(principle), arguments.layers(layers))
+    return _risk(losses, weights, arguments.measure(principle), arguments.layers(layers, losses))
 
 
 @_function(
     "XLR_SIMULATE",
-    Argument("distribution", "A distribution, such as Lognormal(6.4, 1) or Pareto(3, 2000)."),
-    Argument("scenarios", "How many losses to draw."),
+    Argument("distribution", "A distribution, such as Pareto(3, 2000). Or a row or column of them, one for each line."),
+    Argument("scenarios", "How many scenarios to draw."),
     Argument("seed", "A whole number. The same seed gives the same losses. Left out, it is 1.", optional=True),
-    example='"Pareto(3, 2000)", 5, 2026',
+    Argument(
+        "copula",
+        "Joins the lines: Gaussian(0.5), t(0.5, 4) or Pareto(1.2). Left out, they are independent.",
+        optional=True,
+    ),
+    example='Distributions, 5, 2026, "Gaussian(0.8)"',
     spills=True,
 )
-def simulate(distribution: Cells, scenarios: Cells, seed: Cells) -> Table:
-    """A column of simulated losses: one from each of so many equally likely bands, in random order."""
-    entries = {cells.name: cells.single for cells in (distribution, scenarios, seed)}
-    fields = Fields(schema.LOSSES, distribution.place(), entries)
-    family = fields.parsed("distribution", parse_distribution)
-    drawn = family.simulate(fields.whole_number("scenarios", 1, 1, SHEET_ROWS), sources.seed_of(fields))
-    return drawn[:, None].tolist()
+def simulate(distribution: Cells, scenarios: Cells, seed: Cells, copula: Cells) -> Table:
+    """A column of simulated losses for each line: one from each of so many equally likely bands, in random order."""
+    entries = {cells.name: cells.single for cells in (scenarios, seed, copula)} | {"distribution": distribution.listed}
+    return simulation.simulate(Fields(schema.LOSSES, distribution.place(), entries), 1, 1, SHEET_ROWS).T.tolist()
 
 
 @_function("XLR_OPTIMISE", *PROBLEM, example=_PROBLEM_EXAMPLE, spills=True)
 def optimise(*problem: Cells) -> Table:
     """The optimal programme, as a table with a row for each layer. Read XLR_DIAGNOSTICS for its warnings."""
-    solution = solves.solution(*problem)
-    table = layer_table(solution)
-    rows = table.rows[: -1 if table.has_total else None]
-    # The count shows when an array range is too short for the table, as it can be in Calc.
-    labelled = [[*row, solution.status, f"{number} of {len(rows)}"] for number, row in enumerate(rows, 1)]
-    nothing = [None, "Buy nothing", 0.0, None, None, 0.0, 0.0, None, None, None, solution.status, "0 of 0"]
-    return [[*(column.title for column in table.columns), "Status", "Row"], *(labelled or [nothing])]  # type: ignore[list-item]
+    solution = solves.transfer(*problem)
+    nothing: dict[str, Value] = {"Layer": "Buy nothing", "Premium": 0.0}
+    return spills.layers(transfer.layer_table(solution, with_line=True), solution, nothing)
 
 
 @_function("XLR_RETENTION", *PROBLEM, example=_PROBLEM_EXAMPLE)
 def retention(*problem: Cells) -> float:
-    """The lowest attachment of the optimal programme; #N/A if it is best to buy nothing."""
-    solution = solves.solution(*problem)
+    """The lowest attachment of the optimal programme for one line; #N/A if it is best to buy nothing."""
+    solution = solves.transfer(*problem)
     if solution.status != "optimal":  # a lone number cannot carry its gap
         raise XlriskError(solution.summary)
+    if solution.lines:
+        raise InputError("each line has its own retention. Read them from XLR_OPTIMISE.", problem[0].place())
     if not (attachments := [layer.attachment for party in solution.parties for layer in party.layers]):
         raise NoAnswer(solution.summary)
     return min(attachments)
@@ -157,7 +178,7 @@ def retention(*problem: Cells) -> float:
 @_function("XLR_DIAGNOSTICS", *PROBLEM, example=_PROBLEM_EXAMPLE, spills=True)
 def diagnostics(*problem: Cells) -> Table:
     """The optimal programme's proof, totals and warnings, as labels and values. Look a figure up by its label."""
-    solution = solves.solution(*problem)
+    solution = solves.transfer(*problem)
     figures: Table = [
         ["Status", solution.status],
         ["Warnings", float(len(solution.warnings))],
@@ -170,15 +191,56 @@ def diagnostics(*problem: Cells) -> Table:
         ["Net risk", solution.net_risk],
         ["Value of more budget", solution.budget_value],
     ]
-    binding = "; ".join(constraint.name for constraint in solution.constraints if constraint.binding)
-    texts = [("Binding", binding or "nothing"), ("Summary", solution.summary), ("Losses", solution.losses)]
-    texts += [*(("Warning", text) for text in solution.warnings), *(("Note", text) for text in solution.notes)]
-    return [*figures, *(row for label, text in texts for row in _wrapped(label, text))]
+    return [*figures, *spills.remarks(solution)]
 
 
-def _wrapped(label: str, text: str) -> Iterator[list[Value]]:
-    for number, line in enumerate(textwrap.wrap(text, LONGEST_TEXT)):
-        yield ["" if number else label, line]
+@_function("XLR_GROUP", *GROUP, example="Lines, Entities", spills=True)
+def group_layers(*problem: Cells) -> Table:
+    """The best transfers within a group, as a table with a row for each layer. Read XLR_CAPITAL for its warnings."""
+    solution = solves.group(*problem)
+    return spills.layers(group.layer_table(solution), solution, {"Layer": "Transfer nothing"})
+
+
+@_function("XLR_CAPITAL", *GROUP, example="Lines, Entities", spills=True)
+def capital(*problem: Cells) -> Table:
+    """Each entity's capital and its cost, before and after the best transfers; the group's as one; and the proof."""
+    solution = solves.group(*problem)
+    table = group.capital_table(solution)
+    whole = {entity.measure: entity.consolidated for entity in solution.entities}
+    rows: Table = [
+        *spills.plain(table),
+        *(
+            ["Consolidated", measure, *[at.expected_loss] * 2, at.capital, at.capital, None, at.cost, at.cost]
+            for measure, at in whole.items()
+        ),
+        ["Status", solution.status],
+        *spills.remarks(solution),
+    ]
+    return [[*row, *[None] * (len(table.columns) - len(row))] for row in rows]
+
+
+@_function(
+    "XLR_EXCEEDANCE",
+    Argument("losses", "One column of event losses."),
+    Argument("year", "The year of each event, in one column or more."),
+    Argument("years", "How many years the events cover, loss-free ones included."),
+    Argument("layers", "Layers that apply to each event, as in XLR_CEDED. Left out, net is gross.", optional=True),
+    Argument("periods", "The return periods wanted. Left out, ten from 2 to 1,000 years.", optional=True),
+    example="Events, EventYears, 1000, Layers",
+    spills=True,
+)
+def exceedance_curves(losses: Cells, year: Cells, years: Cells, layers: Cells, periods: Cells) -> Table:
+    """The largest event of a year (OEP) and the year's total (AEP) by return period, gross and net."""
+    losses.strip()  # refuses a block
+    table = arguments.loss_table(losses, arguments.NOTHING, year)
+    assert isinstance(table, LossTable)
+    source = tabulated.from_table(table, Fields(schema.LOSSES, years.place(), {"years": years.single}), Needs())
+    for warning in source.warnings:  # the table has no room for it
+        raise InputError(warning, years.place())
+    wanted = CURVE if periods.is_empty else arguments.return_periods(periods)
+    kept = source.portfolio.retained(0, [() if layers.is_empty else tuple(arguments.layers(layers, losses))])
+    titles, *rows = spills.plain(transfer.exceedance_table(list(exceedance(source.portfolio, (kept,), wanted))))
+    return [titles, *([float(period), *row[1:]] for period, row in zip(wanted, rows))]
 
 
 @_function("XLR_VERSION", example="")

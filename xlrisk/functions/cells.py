@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from operator import itemgetter
 from typing import NamedTuple
@@ -10,19 +11,24 @@ from xlrisk.arrays import Floats
 from xlrisk.errors import InputError, Place
 from xlrisk.model.fields import Entry
 from xlrisk.tables import numbers
-from xlrisk.tables.grid import Grid, column_index, from_host, is_blank, plain
+from xlrisk.tables.grid import Grid, column_index, from_host, is_blank, plain, text_of
 
 _ADDRESS = re.compile(r"(?P<sheet>.+)!\$?(?P<column>[A-Z]+)\$?(?P<row>\d+)")
 # What people type for a missing value, and anything that starts like a number, is no header.
 _NO_HEADER = re.compile(r"(n\.?/?a\.?|nan|null|nil|none|tb[acd]|inf|unknown|missing|\W+)|[-+(#$€£ ]*\d[^ ]*|#.*", re.S)
 
 
-class Vector(NamedTuple):
-    values: Floats
+class Strip(NamedTuple):
+    """One column or row, without its header."""
+
+    cells: list[object]
     header: str | None
     lead: int  # the cells before the first value
     is_row: bool
     place_of: numbers.PlaceOf
+
+    def amounts(self, what: str) -> Floats:
+        return numbers.amounts(self.cells, what, self.place_of)
 
 
 class Cells:
@@ -40,7 +46,7 @@ class Cells:
             return Place(f"{self.name}, {self._corner.place(row, column).label}")
         if len(self._rows) == 1 and len(self._rows[0]) <= 1:
             return Place(self.name)
-        return Place(f"{self.name}, row {row + 1}, column {column + 1}")
+        return Place(f"{self.name}, row {row + 1}, column {self._corner.left + column + 1}")
 
     @property
     def is_empty(self) -> bool:
@@ -62,13 +68,30 @@ class Cells:
         return Entry(from_host(next(iter(self._rows[0]), None)), self.place())
 
     @property
+    def listed(self) -> Entry:
+        """One value, or the values of a small range as a list."""
+        values = [entry for row in self.entries for entry in row if not is_blank(entry.value)]
+        return values[0] if len(values) == 1 else Entry([entry.value for entry in values], self.place())
+
+    @property
     def is_spelling(self) -> bool:
         """Whether this is one text with brackets, as a distribution is."""
         first = self._rows[0]
         return len(self._rows) == len(first) == 1 and isinstance(first[0], str) and "(" in first[0][1:]
 
-    def vector(self, what: str) -> Vector:
-        """One column or row of amounts. It may have a header and trailing blanks; anything else is an error."""
+    def columns(self) -> list["Cells"]:
+        """The columns of a block, without empty ones at its end. One row is a single list, not a block."""
+        if len(self._rows) == 1 or len(self._rows[0]) == 1:
+            return [self]
+        columns = [Cells(self.name, [[cell] for cell in cells]) for cells in zip(*self._rows)]
+        for offset, column in enumerate(columns):
+            column._corner = replace(self._corner, left=self._corner.left + offset)
+        while len(columns) > 1 and columns[-1].is_empty:
+            columns.pop()
+        return columns
+
+    def strip(self) -> Strip:
+        """One column or row. It may have a header and trailing blanks."""
         is_row = len(self._rows) == 1 and len(self._rows[0]) > 1
         if not is_row and len(self._rows[0]) > 1:
             raise InputError(f"give one column or one row, not a block of {len(self._rows[0])} columns.", self.place())
@@ -89,7 +112,7 @@ class Cells:
             raise InputError("there are no numbers here. Select the cells that hold them.", self.place())
         if set(map(type, cells)) != {float}:
             cells = list(map(from_host, cells))
-        return Vector(numbers.amounts(cells, what, place_of), header, lead, is_row, place_of)
+        return Strip(cells, header and text_of(header), lead, is_row, place_of)
 
 
 def _is_number(text: str) -> bool:

@@ -5,11 +5,12 @@ from collections import OrderedDict
 from collections.abc import Hashable, Mapping
 
 from xlrisk.clock import Clock
+from xlrisk.errors import Place
 from xlrisk.functions import arguments
 from xlrisk.functions.cells import Cells
 from xlrisk.model import schema
 from xlrisk.model.fields import Entry
-from xlrisk.model.from_arguments import model_of
+from xlrisk.model.from_arguments import Arguments, model_of
 from xlrisk.problems.solution import Solution
 from xlrisk.tables.loss_table import LossTable
 
@@ -19,13 +20,25 @@ CAPACITY = 128  # answers are small, and the losses are not kept
 solved: OrderedDict[Hashable, Solution] = OrderedDict()
 
 
-def solution(losses: Cells, measure: Cells, sellers: Cells, budget: Cells, weights: Cells, terms: Cells) -> Solution:
-    table, quotes, stated = arguments.loss_table(losses, weights), arguments.sellers(sellers), arguments.terms(terms)
-    buyer = stated[schema.BUYER] | {"measure": measure.single}
-    limits = stated[schema.TERMS] | {"budget": budget.single}
-    key = (_fingerprint(table), *map(_values, (buyer, limits, *quotes)))
+def transfer(
+    losses: Cells, measure: Cells, sellers: Cells, budget: Cells, weights: Cells, terms: Cells, year: Cells
+) -> Solution:
+    table = arguments.loss_table(losses, weights, year)
+    stated = [(schema.BUYER, {"measure": measure.single}), (schema.TERMS, {"budget": budget.single})]
+    return _solution(table, [*arguments.sellers(sellers), *stated, *arguments.terms(terms)])
+
+
+def group(losses: Cells, entities: Cells, weights: Cells, terms: Cells, year: Cells) -> Solution:
+    table, task = arguments.loss_table(losses, weights, year), {"task": Entry("group", Place(entities.name))}
+    return _solution(
+        table, [(schema.GENERAL, task), *arguments.table(entities, schema.ENTITIES), *arguments.terms(terms)]
+    )
+
+
+def _solution(table: LossTable | Entry, stated: Arguments) -> Solution:
+    key = (_fingerprint(table), *((section.name, _values(entries)) for section, entries in stated))
     if key not in solved:
-        solved[key] = model_of(table, buyer, quotes, limits).solve(Clock(TIME_LIMIT))
+        solved[key] = model_of(table, stated).solve(Clock(TIME_LIMIT))
         if len(solved) > CAPACITY:
             solved.popitem(last=False)
     solved.move_to_end(key)
@@ -35,7 +48,9 @@ def solution(losses: Cells, measure: Cells, sellers: Cells, budget: Cells, weigh
 def _fingerprint(table: LossTable | Entry) -> Hashable:
     if isinstance(table, Entry):
         return str(table.value)
-    return tuple(None if part is None else hashlib.sha256(part.data).digest() for part in (table.losses, table.weights))
+    arrays = (table.amounts, table.weights, *(key.of_row for key in table.year))
+    digests = (None if part is None else hashlib.sha256(part.data).digest() for part in arrays)
+    return (table.names, *((key.header, key.span) for key in table.year), *digests)
 
 
 def _values(entries: Mapping[str, Entry]) -> Hashable:

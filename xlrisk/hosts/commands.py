@@ -13,8 +13,8 @@ from xlrisk.errors import InputError, XlriskError
 from xlrisk.hosts import freshness, result_sheets, self_test
 from xlrisk.hosts.protocols import Host, OpenBook
 from xlrisk.model.model import Model, load_book
-from xlrisk.problems.commentary import input_warnings
-from xlrisk.report.transfer import report_of
+from xlrisk.problems.group import Group
+from xlrisk.report.pages import PAGES, report_of
 from xlrisk.report.xlsx import workbook_bytes
 from xlrisk.wording import amount, counted
 
@@ -74,13 +74,15 @@ def _load(host: Host, book: OpenBook) -> Model:
 def _check(host: Host, book: OpenBook) -> Reply:
     model = _load(host, book)
     problem = model.problem
-    lines = [
-        "The inputs can be read.",
-        f"Losses: {model.source.description}",
-        f"{problem.buyer.measure.name} with no cover is {amount(problem.gross_risk)}, "
-        f"and there {'is' if len(problem.sellers) == 1 else 'are'} {counted(len(problem.sellers), 'seller')}.",
-        *(f"Warning: {warning}" for warning in (*model.source.warnings, *input_warnings(problem))),
-    ]
+    if isinstance(problem, Group):
+        state = f"The measures of the {len(problem.entities)} entities add up to {amount(problem.alone.objective)}."
+    else:
+        state = (
+            f"{problem.buyer.measure.name} with no cover is {amount(problem.gross_risk)}, "
+            f"and there {'is' if len(problem.sellers) == 1 else 'are'} {counted(len(problem.sellers), 'seller')}."
+        )
+    lines = ["The inputs can be read.", f"Losses: {model.source.description}", state]
+    lines += [f"Warning: {warning}" for warning in model.warnings]
     return Reply("\n\n".join(lines))
 
 
@@ -94,7 +96,8 @@ def optimise(host: Host, book: OpenBook) -> Reply:
         # A name of its own, since Excel cannot have two workbooks of one name open.
         path = Path(folder) / f"xlrisk-{Path(folder).name}.xlsx"
         path.write_bytes(workbook_bytes(report))
-        names, kept = result_sheets.replace(book, path, [page.name for page in report.pages], freshness.banner(model))
+        pages = [page.name for page in report.pages]
+        names, kept = result_sheets.replace(book, path, pages, PAGES, freshness.banner(model))
     book.select(names[0], "A1")
     if kept:
         return Reply(

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import pairwise
 
 from xlrisk.model.model import Model
 from xlrisk.report.content import SNAPSHOT_COLUMN, Report
@@ -17,6 +18,7 @@ from xlrisk.tables.loss_table import Footprint
 STALE = "The inputs have changed since these results were written. Choose Optimise again."
 _SPARE_ROWS = 20  # for inputs added below the last
 _MOST_CELLS = 100_000
+_MOST_RUNS = 6
 
 
 def quoted(sheet: str) -> str:
@@ -71,20 +73,30 @@ def _range(grid: Grid, first_row: int, last_row: int, first_column: int, last_co
 def _loss_checks(footprint: Footprint) -> Iterator[str]:
     grid, header, columns = footprint
     last = len(grid.rows) - 1
-    for column in columns:
-        cells = [grid.cell(row, column) for row in range(header, last + 1)]
-        letter, filled = column_letters(grid.left + column), _range(grid, header, last, column, column)
-        numeric = sum(_number(row[column]) is not None for row in grid.rows if column < len(row))
-        yield f"COUNT({quoted(grid.sheet or '')}!${letter}:${letter})={numeric}"
+    for run in _runs(columns):
+        cells = [(row - header + 1, at - run[0], grid.cell(row, at)) for row in range(header, last + 1) for at in run]
+        first, final = (column_letters(grid.left + column) for column in (run[0], run[-1]))
+        filled = _range(grid, header, last, run[0], run[-1])
+        numeric = sum(_number(row[at]) is not None for row in grid.rows for at in run if at < len(row))
+        yield f"COUNT({quoted(grid.sheet or '')}!${first}:${final})={numeric}"
         # Weighted by position, so that a swap or a sort of one column shows too.
-        position = f"ROW({filled})-MIN(ROW({filled}))+1"
-        yield _near(f"SUMPRODUCT({filled},{position})", [_number(cell) or 0.0 for cell in cells])
-        texts = [cell if isinstance(cell, str) else "" for cell in cells]
+        position = f"(ROW({filled})-MIN(ROW({filled}))+1)*(COLUMN({filled})-MIN(COLUMN({filled}))+1)"
+        positions = [down * (across + 1) for down, across, _ in cells]
+        yield _near(f"SUMPRODUCT({filled},{position})", positions, [_number(cell) or 0.0 for _, _, cell in cells])
+        texts = [cell if isinstance(cell, str) else "" for _, _, cell in cells]
         marks, formula = [len(text) for text in texts], f"LEN({filled})"
         if all(text[:1].isascii() for text in texts):  # CODE differs between systems beyond that
             marks = [len(text) + 100 * (ord((text + " ")[0]) - 32) for text in texts]
             formula = f'({formula}+100*(CODE({filled}&" ")-32))'
-        yield _near(f"SUMPRODUCT(ISTEXT({filled})*{formula},{position})", marks)
+        yield _near(f"SUMPRODUCT(ISTEXT({filled})*{formula},{position})", positions, marks)
+
+
+def _runs(columns: Sequence[int]) -> list[range]:
+    """Neighbouring columns together. The narrowest gaps are bridged, or the formula would be too long for Excel."""
+    rising = sorted(columns)
+    gaps = sorted((pair for pair in pairwise(rising) if pair[1] - pair[0] > 1), key=lambda pair: pair[0] - pair[1])
+    ends = [rising[0], *(column for pair in sorted(gaps[: _MOST_RUNS - 1]) for column in pair), rising[-1]]
+    return [range(first, last + 1) for first, last in zip(ends[::2], ends[1::2])]
 
 
 def _number(cell: object) -> float | None:
@@ -93,8 +105,8 @@ def _number(cell: object) -> float | None:
     return float(cell) if isinstance(cell, int | float | Decimal) and not isinstance(cell, bool) else None
 
 
-def _near(formula: str, values: Sequence[float]) -> str:
-    terms = [position * value for position, value in enumerate(values, 1)]
+def _near(formula: str, positions: Sequence[int], values: Sequence[float]) -> str:
+    terms = [position * value for position, value in zip(positions, values)]
     # The spreadsheet's own sum is a little less exact, by more the more rows there are.
     tolerance = (1e-14 + 2e-16 * math.sqrt(len(terms))) * math.fsum(map(abs, terms))
     return f"ABS({formula}-({math.fsum(terms):.14E}))<={tolerance:.1E}"

@@ -10,8 +10,13 @@ from xlrisk.hosts.protocols import OpenBook
 from xlrisk.report.content import BANNER, is_signed
 
 
-def replace(book: OpenBook, path: Path, pages: Sequence[str], banner: str) -> tuple[list[str], list[str]]:
-    """Returns the names of the new sheets, and the names under which any old ones were kept."""
+def replace(
+    book: OpenBook, path: Path, pages: Sequence[str], outdated: Sequence[str], banner: str
+) -> tuple[list[str], list[str]]:
+    """The file's `pages` take the place of the `outdated` ones, which include them.
+
+    Returns the names of the new sheets, and the names under which any old ones were kept.
+    """
     drafts = [f"xlrisk {uuid.uuid4().hex[:12]}" for _ in pages]
     try:
         book.copy_sheets(path, drafts)
@@ -25,7 +30,7 @@ def replace(book: OpenBook, path: Path, pages: Sequence[str], banner: str) -> tu
 
     # Only now that the new sheets are whole are the old ones touched.
     names = [_home(book, page) for page in pages]
-    old = [sheet for name in names if (sheet := _existing(book, name))]
+    old = [sheet for page in outdated if (sheet := _existing(book, _home(book, page)))]
     # A deleted sheet would turn the user's formulas into #REF!; refilled, it could feed them another row's figure.
     in_use = any(book.is_referred_to(sheet, ignoring=[*old, *drafts]) for sheet in old)
     kept = []

@@ -11,7 +11,7 @@ from xlrisk.clock import Clock
 from xlrisk.hosts.protocols import Host, OpenBook
 from xlrisk.model.model import load_file
 from xlrisk.report.content import BANNER
-from xlrisk.report.transfer import RESULTS
+from xlrisk.report.pages import RESULTS
 
 # The worst 25% of 10, 20, ... 100 is 100, 90 and half of 80.
 _FORMULA, _EXPECTED = "=XLR_TVAR({10,20,30,40,50,60,70,80,90,100},0.75)", 92.0

@@ -29,7 +29,7 @@ class Distribution(ABC):
         """Whether E exp(X / tolerance) is finite."""
         return False
 
-    def simulate(self, scenarios: int, seed: int) -> Floats:
+    def simulate(self, scenarios: int, seed: int | np.random.Generator) -> Floats:
         """One draw from each of so many equally likely bands, in random order: far steadier than plain draws."""
         random = np.random.default_rng(seed)
         return self.exceeded_with((random.permutation(scenarios) + 1 - random.random(scenarios)) / scenarios)

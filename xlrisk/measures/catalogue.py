@@ -96,8 +96,9 @@ def _cost_of_capital(call: Call) -> Measure:
     rate = call.number(0, "rate", lambda value: 0 <= value <= 1, "from 0% to 100%")
     if not isinstance(capital := call.arguments[1], Call):
         raise InputError("the second value of CoC must be a measure, as in CoC(6%, VaR(99.5%)).")
-    cost = _measure(capital).times(rate)
-    return replace(cost, distortions=_distorted(distortions.MEAN).times(1 - rate).distortions + cost.distortions)
+    inner = _measure(capital)
+    cost, mean = inner.times(rate), _distorted(distortions.MEAN).times(1 - rate)
+    return replace(cost, distortions=mean.distortions + cost.distortions, capital=inner)
 
 
 CATALOGUE: dict[str, Form[Measure]] = {

@@ -50,6 +50,10 @@ class Deviation(ABC):
         """A linear lower bound. It holds for any direction, and is tight for the right one."""
 
     @abstractmethod
+    def direction(self, amounts: Floats, probabilities: Floats) -> Floats:
+        """The direction whose minorant is tight at these amounts."""
+
+    @abstractmethod
     def is_finite(self, tail: Tail) -> bool:
         """Whether an unlimited layer of this distribution has a finite value."""
 
@@ -84,6 +88,10 @@ class StandardDeviation(Deviation):
         centred = _less_mean(direction, probabilities)
         return Minorant(centred / max(1.0, math.sqrt(centred**2 @ probabilities)))
 
+    def direction(self, amounts: Floats, probabilities: Floats) -> Floats:
+        centred = _less_mean(amounts - amounts[0], probabilities)
+        return centred / (math.sqrt(centred**2 @ probabilities) or 1.0)
+
     def is_finite(self, tail: Tail) -> bool:
         return tail.has_moment(2)
 
@@ -116,6 +124,13 @@ class UpperDeviation(Deviation):
             direction = direction / max(1.0, float(_norm(direction, probabilities, 1 / (1 - 1 / self.power))))
         return Minorant(_less_mean(direction, probabilities))
 
+    def direction(self, amounts: Floats, probabilities: Floats) -> Floats:
+        excess = np.maximum(_less_mean(amounts - amounts[0], probabilities), 0.0)
+        if self.power in (1, math.inf) or not excess.any():
+            counted = (excess > 0) & ((excess == excess.max()) | (self.power == 1))
+            return counted / (1.0 if self.power == 1 else counted @ probabilities or 1.0)
+        return (excess / _norm(excess, probabilities, self.power)) ** (self.power - 1)
+
     def is_finite(self, tail: Tail) -> bool:
         return tail.has_moment(self.power)
 
@@ -146,6 +161,9 @@ class EntropicLoading(Deviation):
         tilt = np.maximum(direction, 1e-300)
         tilt /= tilt @ probabilities
         return Minorant(tilt - 1, self.tolerance * float((tilt * np.log(tilt) - (tilt - 1)) @ probabilities))
+
+    def direction(self, amounts: Floats, probabilities: Floats) -> Floats:
+        return np.exp((amounts - amounts.max()) / self.tolerance)
 
     def is_finite(self, tail: Tail) -> bool:
         return tail.has_exponential_moment(self.tolerance)

@@ -27,8 +27,13 @@ class Distortion(ABC):
 
     @property
     def blind_above(self) -> float | None:
-        """The level beyond which losses do not count at all."""
+        """The level beyond which losses do not count at all. Every distortion without one is concave."""
         return None
+
+    @property
+    def tail(self) -> float:
+        """The probability of the worst outcomes that count: g is 1 from here on."""
+        return 1 - min(self.levels, default=0.0)
 
 
 @dataclass(frozen=True)

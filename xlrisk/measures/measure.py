@@ -15,6 +15,7 @@ class Measure:
     loading: float = 0.0  # the weight of the deviation
     uses_sample_divisor: bool = False
     name: str = ""
+    capital: "Measure | None" = None  # in a cost of capital, the measure that sets the capital
 
     def times(self, factor: float) -> "Measure":
         parts = tuple((factor * weight, distortion) for weight, distortion in self.distortions if factor)

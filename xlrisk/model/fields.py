@@ -15,6 +15,7 @@ from xlrisk.tables.grid import BrokenCell, Grid, is_blank, plain, text_of
 from xlrisk.wording import shortened
 
 T = TypeVar("T")
+S = TypeVar("S", bound=str)
 
 _LONGEST_TEXT = 1000
 
@@ -64,6 +65,21 @@ class Fields:
             self.fail(key, f"the {self._label(key)} is too long or holds control characters. Type it again.")
         return text
 
+    def items(self, key: str) -> list["Fields"]:
+        """A list, or a text with semicolons between its items: each as if it stood there alone."""
+        value = self.raw(key)
+        if not isinstance(value, list | tuple):
+            value = [] if value is None else value.split(";") if isinstance(value, str) else [value]
+            value = [item for item in value if not is_blank(item)]
+        elif any(map(is_blank, value)):
+            self.fail(key, f"an item of the {self._label(key)} is blank. Fill it in or remove it.")
+        return [Fields(self.section, self.place, {key: Entry(item, self.place_of(key))}) for item in value]
+
+    def refuse(self, keys: Iterable[str], reason: str) -> None:
+        """`reason` may have {} for the label of the first of these keys that is given."""
+        for key in filter(self.has, keys):
+            self.fail(key, reason.format(self._label(key)))
+
     def parsed(self, key: str, parse: Callable[[str], T]) -> T:
         """A spelling, with its place on any error. Check first that it is there."""
         with located(self.place_of(key)):
@@ -94,14 +110,14 @@ class Fields:
             self.fail(key, f"{self._label(key)} must be true or false (Yes or No), not {shortened(str(value))}.")
         return plain(value) in ("yes", "true", "1")
 
-    def choice(self, key: str, choices: Sequence[str], unsupported: Sequence[str] = ()) -> str:
+    def choice(self, key: str, choices: Sequence[S], unsupported: Sequence[str] = ()) -> S:
         """One of the choices; the first if left out."""
         value = plain(self.text(key) or choices[0])
         if value in unsupported:
             self.fail(key, f"this version of xlrisk cannot solve '{value}'. Use {' or '.join(choices)}.")
         if value not in choices:
             self.fail(key, f"'{shortened(value)}' is not a {self._label(key)}. {suggest(value, choices)}")
-        return value
+        return next(choice for choice in choices if choice == value)
 
     def _label(self, key: str) -> str:
         return self.section.key(key).label.lower()
@@ -141,8 +157,7 @@ def refuse_newer(version: Entry) -> None:
 
 def unknown_key(section: schema.Section, word: str, known: Iterable[str], place: Place) -> InputError:
     if word.lower() in schema.UNSUPPORTED[section.name]:
-        # Not "remove it": events read as if they were years would give a confident wrong answer.
-        advice = "It needs one line of losses under one model, with a row for each year, loss-free ones included."
+        advice = "It solves a transfer or a group under one model of the losses, without triggers."
         return InputError(f"this version of xlrisk cannot use '{word}'. {advice}", place)
     homes = [other for other in schema.SECTIONS if other.find(word)]
     if homes and section not in homes:

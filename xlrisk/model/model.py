@@ -1,57 +1,53 @@
 """A checked model, ready to solve."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from xlrisk.clock import Clock
 from xlrisk.errors import InputError, Place, TermError
-from xlrisk.losses import Sample
-from xlrisk.measures import Measure, parse_measure
-from xlrisk.model import schema, sources
-from xlrisk.model.fields import Fields, Statement
+from xlrisk.model import schema, tabulated, tasks
+from xlrisk.model.fields import Statement
 from xlrisk.model.from_sheet import read_sheet
 from xlrisk.model.from_toml import read_toml
-from xlrisk.problems.answer import answer
+from xlrisk.model.source import Needs, Source
+from xlrisk.problems import answer, commentary, group_answer
+from xlrisk.problems.group import Group
 from xlrisk.problems.solution import Solution
-from xlrisk.problems.transfer import Buyer, Quote, Terms, Transfer
 from xlrisk.tables import workbook_file
 from xlrisk.tables.grid import Book, find_sheet, plain
-
-ReadLosses = Callable[[Sequence[Measure]], sources.Source]
 
 
 class Model:
     """What `load` returns and `solve` takes. Its attributes are not part of the public interface."""
 
-    def __init__(self, name: str, statement: Statement, read_losses: ReadLosses) -> None:
+    def __init__(self, name: str, statement: Statement, read_losses: Callable[[Needs], Source]) -> None:
         self.name, self.statement = name, statement
-        general, terms = statement.one(schema.GENERAL), statement.one(schema.TERMS)
-        general.choice("task", ("transfer",), unsupported=("share", "group"))
-        general.choice("contract", ("comonotone",), unsupported=("retained-monotone", "free"))
-        terms.choice("pricing", ("per-line", "portfolio"))
-        fields = statement.one(schema.BUYER)
-        buyer = Buyer(_measure(fields, "measure", "TVaR(99%)"), fields.amount("weight", 1.0))
-        sellers = _sellers(statement)
-        limits = Terms(terms.amount("budget", math.inf), terms.amount("min_premium", 0.0), terms.flag("rational", True))
-        self.source = read_losses([buyer.measure, *(measure for seller in sellers for measure in seller.measures)])
-        self._check_sample_size()
         with self._placed():
-            self.problem = Transfer(self.source.losses, buyer, sellers, limits)
+            self.problem, self.source = tasks.problem_of(statement, read_losses)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those that need no solve."""
+        if isinstance(self.problem, Group):
+            return (*self.source.warnings, *group_answer.input_warnings(self.problem))
+        return (*self.source.warnings, *commentary.input_warnings(self.problem))
 
     def solve(self, clock: Clock) -> Solution:
+        problem, source = self.problem, self.source
         with self._placed():
-            solution = answer(self.problem, self.source.line, clock)
-        return replace(solution, losses=self.source.description, warnings=self.source.warnings + solution.warnings)
-
-    def _check_sample_size(self) -> None:
-        if isinstance(sample := self.source.losses, Sample):
-            for fields in (self.statement.one(schema.BUYER), *self.statement.all(schema.SELLERS)):
-                for key in filter(fields.has, ("measure", "premium")):
-                    fields.parsed(key, lambda text: parse_measure(text).for_rows(sample.rows))
+            solution = (
+                group_answer.answer(problem, clock) if isinstance(problem, Group) else answer.answer(problem, clock)
+            )
+        if solution.cessions:  # loss-free years have no row to stand in
+            rows = tuple(source.rows.tolist() if isinstance(source.rows, np.ndarray) else source.rows)
+            cessions = tuple(replace(part, amounts=part.amounts[: len(rows)]) for part in solution.cessions)
+            solution = replace(solution, rows=rows, cessions=cessions)
+        return replace(solution, losses=source.description, warnings=source.warnings + solution.warnings)
 
     @contextmanager
     def _placed(self) -> Iterator[None]:
@@ -86,37 +82,6 @@ def load_book(book: Book) -> Model:
 
 
 def _from_statement(name: str, statement: Statement, book: Book | None, folder: Path | None) -> Model:
-    return Model(name, statement, partial(sources.from_fields, statement.one(schema.LOSSES), book=book, folder=folder))
-
-
-def _measure(fields: Fields, key: str, example: str) -> Measure:
-    fields.require(key, example)
-    return fields.parsed(key, parse_measure)
-
-
-def _sellers(statement: Statement) -> tuple[Quote, ...]:
-    rows = statement.all(schema.SELLERS)
-    if not rows:
-        place = statement.one(schema.SELLERS).place
-        raise InputError("there is no seller. Add one, with a name and a premium principle such as EV(25%).", place)
-    if len(rows) > schema.MAX_SELLERS:
-        raise InputError(
-            f"at most {schema.MAX_SELLERS} sellers can quote. Remove some.", rows[schema.MAX_SELLERS].place
-        )
-    sellers: list[Quote] = []
-    for number, fields in enumerate(rows, 1):
-        seller = Quote(
-            fields.text("name") or f"Seller {number}",
-            _measure(fields, "premium", "EV(25%)"),
-            fields.parsed("measure", parse_measure) if fields.has("measure") else None,
-            fields.amount("weight", 0.0),
-            fields.amount("fixed_cost", 0.0),
-        )
-        if any(plain(other.name) == plain(seller.name) for other in sellers):
-            fields.fail("name", f"two sellers are called '{seller.name}'. Rename one.")
-        if seller.weight and not seller.measure:
-            fields.fail(
-                "weight", f"{seller.name} has a weight but no own measure to weigh. Add one, or remove the weight."
-            )
-        sellers.append(seller)
-    return tuple(sellers)
+    return Model(
+        name, statement, partial(tabulated.from_fields, statement.one(schema.LOSSES), book=book, folder=folder)
+    )

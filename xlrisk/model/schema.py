@@ -9,8 +9,10 @@ FORMAT_VERSION = 1
 MODEL_SHEET = "Model"
 LOSS_SHEET = "Losses"
 MAX_SELLERS = 30
+MAX_LINES = 50
+MAX_ENTITIES = 12
 DEFAULT_SCENARIOS = 200_000
-MAX_SCENARIOS = 10_000_000
+MAX_SCENARIOS = 10_000_000  # and years; when simulating, shared between the lines
 DEFAULT_SEED = 1
 
 
@@ -45,8 +47,10 @@ GENERAL = Section(
     "General",
     (
         Key("format_version", "Format version", "Tells later versions of xlrisk how to read this model. Leave it."),
-        Key("task", "Task", "transfer: sellers quote, and the buyer chooses what to cede."),
-        Key("contract", "Contract class", "comonotone: layers, so that every party pays more as the loss grows."),
+        Key("task", "Task", "transfer: sellers quote, and the buyer chooses. group: entities cede to one another."),
+        Key(
+            "contract", "Contract class", "comonotone: layers. retained-monotone or free: a benchmark, set row by row."
+        ),
     ),
 )
 LOSSES = Section(
@@ -55,11 +59,19 @@ LOSSES = Section(
     (
         Key("file", "File", "Optional: a CSV file or another workbook, by its path from this one."),
         Key("sheet", "Sheet", "The sheet that holds the losses."),
-        Key("columns", "Loss column", "The header above the losses. Each row is one year or scenario."),
+        Key("columns", "Loss columns", "The header above the losses. For several lines, write Motor; Property."),
         Key("weight", "Weight column", "Optional: the header above each row's probability. Blank: equally likely."),
         Key("where", "Row filter", "Optional: use only matching rows, as in SampleId = -1; Peril = Wind."),
+        Key("year", "Year column", "Where rows are events: the header above their years, or Period; SampleId."),
+        Key("years", "Number of years", "How many years the events cover, loss-free ones included."),
+        Key("basis", "Basis", "occurrence: layers apply to each event. aggregate: to the year's total."),
         Key("decimal", "Decimal mark", "Optional: a point or a comma, for numbers written as text."),
-        Key("distribution", "Distribution", "Instead of a loss column: for example Pareto(3, 2000)."),
+        Key(
+            "distribution",
+            "Distribution",
+            "Instead of a table: Pareto(3, 2000). For several lines, put ; between them.",
+        ),
+        Key("copula", "Copula", "Joins those lines: Gaussian(0.5), t(0.5, 4) or Pareto(1.2). Blank: independent."),
         Key("scenarios", "Scenarios", "How many losses to draw, if a distribution has to be simulated."),
         Key("seed", "Seed", "The seed of that simulation."),
     ),
@@ -84,6 +96,17 @@ SELLERS = Section(
     ),
     repeats=True,
 )
+ENTITIES = Section(
+    "entities",
+    "Entities",
+    (
+        Key("name", "Name", "One row for each entity. Insert rows for more."),
+        Key("column", "Loss column", "The header above its own losses."),
+        Key("measure", "Risk measure", "Of all that it ends up holding."),
+        Key("limit", "Transfer limit", "Optional: an amount that caps its measure of what it cedes."),
+    ),
+    repeats=True,
+)
 TERMS = Section(
     "terms",
     "Terms",
@@ -91,16 +114,17 @@ TERMS = Section(
         Key("budget", "Budget", "The most to spend on premiums, in the unit of the losses. Blank: no limit."),
         Key("min_premium", "Minimum premium", "The least to spend on premiums. Blank: none."),
         Key("rational", "Rational", "Yes: the buyer must end no worse off than with no cover."),
-        Key("pricing", "Pricing", "per-line or portfolio. With one line they are the same."),
+        Key("pricing", "Pricing", "per-line: a seller prices each line alone. portfolio: it prices their total."),
     ),
 )
-SECTIONS = (GENERAL, LOSSES, BUYER, SELLERS, TERMS)
+SECTIONS = (GENERAL, LOSSES, BUYER, SELLERS, ENTITIES, TERMS)
 
 # Keys of the model format that this version cannot act on. Ignoring one would answer another question.
 UNSUPPORTED = {
-    "": ("models", "entities"),
-    "losses": ("trigger", "year", "years", "basis"),
+    "": ("models",),
+    "losses": ("trigger",),
     "buyer": ("models",),
     "sellers": ("models",),
+    "entities": ("models",),
     "terms": ("criterion", "buyer_share", "max_bonus", "bonus_trigger"),
 }

@@ -2,19 +2,20 @@
 
 import heapq
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
 
 from xlrisk.clock import Clock
-from xlrisk.contracts import Tower
+from xlrisk.contracts import Contract
 from xlrisk.errors import TermError, XlriskError
 from xlrisk.problems.audit import Audit, audit
+from xlrisk.problems.proof import believed
 from xlrisk.problems.transfer import Transfer
-from xlrisk.solvers import slices
-from xlrisk.solvers.program import OPTIMAL_GAP, Outcome, Program
+from xlrisk.solvers import methods
+from xlrisk.solvers.methods import Method
+from xlrisk.solvers.program import OPTIMAL_GAP
 from xlrisk.wording import amount
 
 # Of the mean loss: the width of the layer that entitles a seller to a premium it has not otherwise earned.
@@ -25,39 +26,33 @@ TOKEN = 1e-10
 class Optimum:
     audit: Audit
     bound: float
-    method: str
+    method: Method
     timed_out: bool = False
     budget_value: float | None = None  # the fall in the objective for one more unit of budget
     indifference: tuple[tuple[float, float], ...] = ()
 
 
-def search(problem: Transfer, clock: Clock, method: str | None = None) -> Optimum:
-    """The optimum by `method` ("slices" or "conic"), which by default the measures decide."""
-    measures = [problem.buyer.measure, *(measure for seller in problem.sellers for measure in seller.measures)]
-    method = method or ("conic" if any(measure.deviation for measure in measures) else "slices")
-    tree = _Tree(problem, clock, method, _start(problem, clock, method))
+def search(problem: Transfer, clock: Clock, method: Method | None = None, start: Audit | None = None) -> Optimum:
+    """The optimum by `method`, which by default the problem decides. It is no worse than `start`."""
+    method = method or methods.choose(problem.program(range(len(problem.sellers)), ())[0])
+    tree = _Tree(problem, clock, method, start or _start(problem, clock, method))
     if tree.best:
-        return replace(tree.best, bound=_checked(problem, tree.bound, tree.best.audit), timed_out=tree.timed_out)
+        objective = tree.best.audit.objective
+        bound = believed(tree.bound, objective, problem.size(objective), _floor(problem))
+        return replace(tree.best, bound=bound, timed_out=tree.timed_out)
     if tree.timed_out:
         raise XlriskError("the time limit came before any programme that meets the terms. Allow more time.")
     raise _why_impossible(problem, tree.bound)
 
 
-def _start(problem: Transfer, clock: Clock, method: str) -> Audit:
+def _start(problem: Transfer, clock: Clock, method: Method) -> Audit:
     """A programme to beat: no cover, unless a minimum premium rules that out while sellers have weights."""
     if not (problem.terms.min_premium and any(seller.weight for seller in problem.sellers)):
-        return audit(problem, [() for _ in problem.sellers])
+        return audit(problem, [problem.portfolio.nothing for _ in problem.sellers])
     # The buyer's own optimum meets the terms if any programme does, and its search says so quickly if none does.
     sellers = tuple(replace(seller, weight=0.0) for seller in problem.sellers)
     own = search(replace(problem, buyer=replace(problem.buyer, weight=1.0), sellers=sellers), clock, method)
-    return audit(problem, [placement.layers for placement in own.audit.placements])
-
-
-def _checked(problem: Transfer, bound: float, found: Audit) -> float:
-    """Rounding may lift a bound just past the objective. Any more than that, and it proves nothing."""
-    if bound > found.objective + 0.1 * OPTIMAL_GAP * problem.size(found.objective):
-        return _floor(problem)
-    return min(bound, found.objective)
+    return audit(problem, own.audit.covers)
 
 
 def _floor(problem: Transfer) -> float:
@@ -82,18 +77,10 @@ def _why_impossible(problem: Transfer, bound: float) -> XlriskError:
     return XlriskError("the solver found no programme that meets the terms. Try without the minimum premium.")
 
 
-def _solver(method: str) -> Callable[[Program, Clock], Outcome]:
-    if method == "slices":
-        return slices.solve
-    from xlrisk.solvers import conic  # importing cvxpy takes most of a second
-
-    return conic.solve
-
-
 class _Tree:
     """A node is a panel of sellers, of whom some are charged their fixed cost and the rest, for now, are not."""
 
-    def __init__(self, problem: Transfer, clock: Clock, method: str, start: Audit) -> None:
+    def __init__(self, problem: Transfer, clock: Clock, method: Method, start: Audit) -> None:
         self._problem, self._clock, self._method = problem, clock, method
         self.best: Optimum | None = None
         self.timed_out = False
@@ -119,11 +106,10 @@ class _Tree:
                 continue
             if not is_root:
                 self._clock.report(f"comparing panels of sellers, {len(waiting) + 1} still open")
-            outcome = self._solve(panel, charged)
-            bound = max(bound, outcome.bound, _floor(self._problem))
-            amounts = dict(zip(panel, outcome.tower.payouts()[1:, -1]))
+            objective, lower, amounts = self._solve(panel, charged)
+            bound = max(bound, lower, _floor(self._problem))
             undecided = [index for index in panel if self._problem.sellers[index].fixed_cost and index not in charged]
-            if not undecided or self._cannot_improve(outcome.objective):
+            if not undecided or self._cannot_improve(objective):
                 self.bound = min(self.bound, bound)
                 continue
             seller = max(undecided, key=amounts.__getitem__)
@@ -137,28 +123,35 @@ class _Tree:
         objective = self.best.audit.objective
         return bound >= objective - 0.05 * OPTIMAL_GAP * self._problem.size(objective)
 
-    def _solve(self, panel: tuple[int, ...], charged: frozenset[int]) -> Outcome:
+    def _solve(self, panel: tuple[int, ...], charged: frozenset[int]) -> tuple[float, float, dict[int, float]]:
+        """Offers the node's optimum. Returns its objective, its bound, and the most that each seller would pay out."""
         problem = self._problem
         program, budget_row = problem.program(panel, charged)
         if not program.cost.any():  # nobody on this panel has any weight, so it scores 0 whatever it takes
-            return Outcome(Tower.all_kept(problem.losses.edges[-1], program.parties), 0.0, 0.0, np.zeros(0))
-        outcome = _solver(self._method)(program, self._clock)
-        # With no budget at all the multiplier is only an upper limit.
-        value = None if budget_row is None or not problem.terms.budget else float(outcome.multipliers[budget_row])
+            return 0.0, 0.0, dict.fromkeys(panel, 0.0)
+        outcome = methods.solve(program, self._clock, self._method)
+        amounts = np.sum([line.largest_payouts() for line in outcome.contract], axis=0)
+        # With no budget at all the multiplier is only an upper limit; with a VaR of a sum, it holds only nearby.
+        value = None
+        if budget_row is not None and problem.terms.budget and self._method != "set-aside":
+            value = float(outcome.multipliers[budget_row])
 
-        def offer(tower: Tower, margin: float) -> None:
-            layers = {index: tower.layers(party) for party, index in enumerate(panel, 1)}
-            found = audit(problem, [layers.get(index, ()) for index in range(len(problem.sellers))])
+        def offer(contract: Contract, margin: float) -> None:
+            covers = {index: tuple(line.cession(party) for line in contract) for party, index in enumerate(panel, 1)}
+            found = audit(problem, [covers.get(at, problem.portfolio.nothing) for at in range(len(problem.sellers))])
             self._offer(Optimum(found, outcome.bound, self._method, False, value, outcome.indifference), margin)
 
-        offer(outcome.tower, margin=1e-9)
-        if self.best and not self.best.audit.layers and not outcome.tower.shares[1:].any() and not charged:
+        offer(outcome.contract, margin=1e-9)
+        if self.best and not self.best.audit.buys_any and not amounts[1:].any() and not charged:
             self.best = replace(self.best, indifference=outcome.indifference)
         # A seller who takes nothing is paid nothing, so one that the optimum pays regardless needs a token layer.
         favoured = 1 + max(range(len(panel)), key=lambda party: problem.sellers[panel[party]].weight)
-        if (problem.favours_a_seller or problem.terms.min_premium) and not outcome.tower.shares[favoured].any():
-            offer(_with_token(outcome.tower, favoured, TOKEN * problem.unit), margin=0.1 * OPTIMAL_GAP)
-        return outcome
+        if (problem.favours_a_seller or problem.terms.min_premium) and not amounts[favoured]:
+            lines = list(outcome.contract)
+            at = max(range(len(lines)), key=lambda line: problem.portfolio.alone(line).mean())
+            lines[at] = lines[at].with_token(favoured, TOKEN * problem.unit)
+            offer(tuple(lines), margin=0.1 * OPTIMAL_GAP)
+        return outcome.objective, outcome.bound, dict(zip(panel, amounts[1:]))
 
     def _offer(self, candidate: Optimum, margin: float = 0.0) -> None:
         found = candidate.audit
@@ -167,10 +160,3 @@ class _Tree:
         )
         if found.feasible and beats:
             self.best = candidate
-
-
-def _with_token(tower: Tower, party: int, width: float) -> Tower:
-    tower = tower.cut_at(np.array([width]))
-    shares = tower.shares.copy()
-    shares[:, tower.edges[1:] <= width] = np.eye(len(shares))[:, [party]]
-    return Tower(tower.edges, shares)

@@ -1,11 +1,11 @@
 """The answer to a problem, as plain data."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, Literal
 
 from xlrisk._version import __version__
-from xlrisk.contracts import Layer
+from xlrisk.contracts import ContractClass, Layer
 
 Status = Literal["optimal", "feasible", "time-limit"]
 
@@ -27,7 +27,7 @@ class PlacedLayer(Layer):
 class Party:
     name: str
     premium: float
-    gain: float  # premium less the party's own measure of what it takes; 0 without one
+    gain: float  # a seller's premium less its own measure, if it has one; the fall in an entity's measure less mean
     layers: tuple[PlacedLayer, ...]
 
 
@@ -50,10 +50,64 @@ class Constraint:
     binding: bool
 
 
+@dataclass(frozen=True)
+class LineFigures:
+    """One line taken alone, before any premium. Risks are by the buyer's measure."""
+
+    name: str
+    expected_loss: float
+    expected_ceded: float
+    gross_risk: float
+    retained_risk: float
+
+
+@dataclass(frozen=True)
+class Exceedance:
+    """The largest event of a year, and the year's total, that are exceeded once in so many years."""
+
+    return_period: int
+    occurrence_gross: float
+    occurrence_net: float | None  # None where layers apply to the year's total
+    aggregate_gross: float
+    aggregate_net: float
+
+
+@dataclass(frozen=True)
+class Capital:
+    """Under CoC(rate, M) the capital is M less the mean. Under any other measure it is that, less the mean."""
+
+    expected_loss: float
+    risk: float
+    capital: float
+    cost: float | None  # only under CoC
+
+
+@dataclass(frozen=True)
+class EntityFigures:
+    name: str
+    line: str
+    measure: str
+    before: Capital
+    after: Capital
+    consolidated: Capital  # of the whole group's losses, by this entity's measure
+
+
+@dataclass(frozen=True)
+class RowCessions:
+    """What one party takes of one line, where the contract is no set of layers."""
+
+    party: str
+    line: str
+    expected_loss: float
+    amounts: tuple[float, ...]  # for each of the solution's rows
+
+
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """`objective` is what the layers reach; no contract reaches less than `bound`."""
+    """`objective` is what the contract reaches; no contract of its class reaches less than `bound`."""
 
+    task: Literal["transfer", "group"]
+    contract: ContractClass
     status: Status
     objective: float
     bound: float
@@ -63,23 +117,30 @@ class Solution:
     summary: str
     parties: tuple[Party, ...]
     premium: float
-    gross_risk: float  # the buyer's measure with no cover
-    net_risk: float  # the buyer's measure of what it keeps, plus premium
-    statistics: tuple[Statistic, ...]
+    gross_risk: float  # the buyer's measure with no cover; in a group, the sum of the entities'
+    net_risk: float  # the same of what is kept, plus premium
     constraints: tuple[Constraint, ...]
-    budget_value: float | None  # the fall in the objective for one more unit of budget
+    statistics: tuple[Statistic, ...] = ()
+    lines: tuple[LineFigures, ...] = ()
+    exceedance: tuple[Exceedance, ...] = ()
+    entities: tuple[EntityFigures, ...] = ()
+    budget_value: float | None = None  # the fall in the objective for one more unit of budget
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     losses: str = ""  # what was read
+    signable: "Solution | None" = None  # the best layers, where the contract is of another class
+    extra_cost: float | None = None  # how much higher their objective is
+    rows: tuple[int | str, ...] = ()  # what the cessions' amounts belong to: rows as the user sees them, or years
+    cessions: tuple[RowCessions, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The answer as `xlrisk run --json` prints it. An infinite figure becomes None."""
-        return _strict({**asdict(self), "bonus": 0.0, "version": __version__})
+        return {**_strict(self), "bonus": 0.0, "version": __version__}
 
 
 def _strict(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _strict(item) for key, item in value.items()}
+    if is_dataclass(value):
+        return {field.name: _strict(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, tuple):
         return [_strict(item) for item in value]
     if isinstance(value, float):

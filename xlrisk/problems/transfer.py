@@ -1,23 +1,24 @@
 """The transfer problem: sellers quote by a premium principle, and the buyer chooses what to cede to whom.
 
 minimise    w_b (risk_b(retained) + sum P_s) + sum w_s (risk_s(ceded_s) - P_s)
-subject to  P_s >= fixed_cost_s + price_s(ceded_s),  P_s >= risk_s(ceded_s)
+subject to  P_s >= fixed_cost_s + price_s(ceded_s),  summed over the lines or of their total
+            P_s >= risk_s(ceded_s)
             min_premium <= sum P_s <= budget
             risk_b(retained) + sum P_s <= risk_b(gross),  if rational
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from xlrisk.contracts import GROSS, KEPT
+from xlrisk.contracts import KEPT, ContractClass, Cover
 from xlrisk.errors import TermError
-from xlrisk.losses import Losses, Sample
-from xlrisk.measures import Measure, parse_measure
-from xlrisk.solvers.program import Program, Term, size_of
+from xlrisk.losses import Portfolio
+from xlrisk.measures import Measure
+from xlrisk.solvers.program import Holding, Program, Term, size_of
 from xlrisk.wording import distinct_amounts
 
 
@@ -47,14 +48,16 @@ class Terms:
     budget: float = math.inf
     min_premium: float = 0.0
     rational: bool = True
+    per_line: bool = True  # whether a seller prices each line alone, or their total
 
 
 @dataclass(frozen=True, eq=False)
 class Transfer:
-    losses: Losses
+    portfolio: Portfolio
     buyer: Buyer
     sellers: tuple[Quote, ...]
     terms: Terms
+    contract: ContractClass = "comonotone"
 
     def __post_init__(self) -> None:
         if self.terms.min_premium > self.terms.budget:
@@ -88,7 +91,7 @@ class Transfer:
 
     @cached_property
     def gross_risk(self) -> float:
-        return self.losses.risk(self.buyer.measure, GROSS)
+        return self.portfolio.gross.risk(self.buyer.measure)
 
     @property
     def most_premium(self) -> float:
@@ -97,7 +100,7 @@ class Transfer:
 
     @cached_property
     def mean_loss(self) -> float:
-        return self.losses.risk(parse_measure("Mean"), GROSS)
+        return self.portfolio.gross.mean()
 
     @cached_property
     def unit(self) -> float:
@@ -107,13 +110,23 @@ class Transfer:
     def size(self, objective: float) -> float:
         return size_of(objective, self.unit * self.largest_weight)
 
+    def price(self, seller: Quote, cover: Cover) -> float:
+        """By its premium principle alone."""
+        if not self.terms.per_line:
+            return self.portfolio.position(cover).risk(seller.premium)
+        return sum(
+            self.portfolio.alone(line, part).risk(seller.premium) for line, part in enumerate(cover) if len(part)
+        )
+
     def program(self, panel: Sequence[int], charged: Collection[int]) -> tuple[Program, int | None]:
         """The convex problem with these sellers, of whom the `charged` get their fixed cost; and its budget's row."""
         sellers = [self.sellers[index] for index in panel]
-        held = [(KEPT, self.buyer.measure)]
-        held += [(party, measure) for party, seller in enumerate(sellers, 1) for measure in seller.measures]
-        if isinstance(self.losses, Sample):
-            held = [(party, measure.for_rows(self.losses.rows)) for party, measure in held]
+        lines = range(len(self.portfolio.names))
+        held = [self._term(self.buyer.measure, lines, KEPT)]
+        priced = [[line] for line in lines] if self.terms.per_line else [list(lines)]
+        for party, seller in enumerate(sellers, 1):
+            held += [self._term(seller.premium, part, party) for part in priced]
+            held += [self._term(seller.measure, lines, party)] if seller.measure else []
         column = np.eye(len(held) + len(sellers))
         retained, risks, premiums = column[0], iter(column[1 : len(held)]), column[len(held) :]
         spend = premiums.sum(axis=0)
@@ -121,7 +134,7 @@ class Transfer:
         cost = self.buyer.weight * (retained + spend)
         rows = []
         for index, seller, premium in zip(panel, sellers, premiums):
-            rows.append((next(risks) - premium, -seller.fixed_cost * (index in charged)))
+            rows.append((sum(next(risks) for _ in priced) - premium, -seller.fixed_cost * (index in charged)))
             if seller.measure:
                 rows.append((next(risks) - premium, 0.0))
                 cost += seller.weight * rows[-1][0]
@@ -135,9 +148,10 @@ class Transfer:
         if guarded:
             rows.append((retained + spend, self.gross_risk))
         program = Program(
-            self.losses,
+            self.portfolio,
+            self.contract,
             parties=1 + len(sellers),
-            terms=tuple(Term(measure, party) for party, measure in held),
+            terms=tuple(held),
             cost=cost,
             rows=np.array([row for row, _ in rows]),
             limits=np.array([limit for _, limit in rows]),
@@ -146,6 +160,9 @@ class Transfer:
             unit=self.unit,
         )
         return program, budget_row
+
+    def _term(self, measure: Measure, lines: Iterable[int], party: int) -> Term:
+        return Term(self.portfolio.with_divisor(measure), tuple(Holding(line, party) for line in lines))
 
     @property
     def _budget_can_bind(self) -> bool:
@@ -158,5 +175,8 @@ class Transfer:
         """An amount that some optimal premium stays below."""
         if self.terms.rational or self.favours_a_seller:
             return self.most_premium
-        whole = max(self.losses.risk(measure, GROSS) for measure in seller.measures)
-        return min(self.terms.budget, max(self.terms.min_premium, seller.fixed_cost + whole))
+        # The deviation of any part of a loss is at most that of the whole, plus its mean.
+        measures = map(self.portfolio.with_divisor, seller.measures)
+        whole = max(self.portfolio.gross.risk(measure) + measure.loading * self.mean_loss for measure in measures)
+        most = seller.fixed_cost + len(self.portfolio.names) * whole
+        return min(self.terms.budget, max(self.terms.min_premium, most))

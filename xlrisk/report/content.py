@@ -1,5 +1,6 @@
 """What a report is made of."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -55,30 +56,40 @@ class Table:
     has_total: bool = False  # as its last row
 
 
+Block = Paragraph | Table
+
+
+def change(before: float, after: float) -> float | None:
+    return after / before - 1 if 0 < before < math.inf else None
+
+
 @dataclass(frozen=True)
 class Series:
     name: str
     values: tuple[float, ...]
     party: int | None = None  # gives it that party's colour, where 0 is the buyer; None is gross
     shares: tuple[float, ...] = ()  # in a tower: each party's share of this band
+    as_points: bool = False
 
 
 @dataclass(frozen=True)
 class Chart:
-    kind: Literal["lines", "columns", "tower"]
+    kind: Literal["lines", "log lines", "columns", "tower"]
     title: str
     x_title: str
     y_title: str
     x: tuple[float, ...] | tuple[str, ...]
     series: tuple[Series, ...]
+    parties: tuple[int, ...] = ()  # in a tower: whose colour each column has
 
 
 @dataclass(frozen=True)
 class Page:
     name: str
     title: str
-    blocks: tuple[Paragraph | Table, ...]
+    blocks: tuple[Block, ...]
     charts: tuple[Chart, ...] = ()
+    listing: Table | None = None  # below the blocks: a table that may fill the sheet
     has_banner: bool = False  # leaves the BANNER cell free for a formula
     snapshot: Sequence[Sequence[object]] = ()  # cells kept out of sight, from SNAPSHOT_COLUMN of the first row
 

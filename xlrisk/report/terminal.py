@@ -18,7 +18,7 @@ def render(report: Report) -> str:
 def _table(table: Table) -> str:
     columns = []
     for column, *cells in zip(table.columns, *table.rows):
-        if column.brief != "":
+        if column.brief != "" and any(cell is not None for cell in cells):
             texts = [column.brief or column.title, *(_cell(cell, column) for cell in cells)]
             width = max(map(len, texts))
             columns.append([text.ljust(width) if column.kind == "text" else text.rjust(width) for text in texts])

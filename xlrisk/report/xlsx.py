@@ -12,7 +12,7 @@ from xlrisk.report import xlsx_charts
 from xlrisk.report.content import SNAPSHOT_COLUMN, Cell, Figure, Kind, Page, Paragraph, Report, Table
 from xlrisk.report.style import Styles, set_up_page, text_height
 
-COLUMNS = 10
+_LEAST_COLUMNS = 10
 _PAGE_SHAPE = 0.655  # the printable height of a landscape page over its width; Letter paper has a little more
 _ROW = 15.0  # points
 
@@ -32,7 +32,7 @@ class _PageWriter:
         self._workbook, self._styles, self._report, self._page = workbook, styles, report, page
         self._sheet = workbook.add_worksheet(page.name)
         self._amounts = "#,##0" + ("." + "0" * report.decimals if report.decimals else "")
-        self._widths = self._column_widths()
+        self._widths = [12, *[18] * max(len(page.listing.columns) - 1, 6)] if page.listing else self._column_widths()
         self._heights: list[float] = []  # of the rows so far
         self._starts: list[int] = []  # the rows before which a page may break
 
@@ -40,7 +40,8 @@ class _PageWriter:
         tables = [block for block in self._page.blocks if isinstance(block, Table)]
         figures = [cell for table in tables for row in table.rows for cell in row if isinstance(cell, float)]
         longest = max((len(f"{cell:,.{self._report.decimals}f}") for cell in figures), default=0)
-        return [22, 34, *[min(max(12.5, longest + 2), 40)] * (COLUMNS - 2)]
+        columns = max([_LEAST_COLUMNS, *(sum(column.span for column in table.columns) for table in tables)])
+        return [22, 34, *[min(max(12.5, longest + 2), 40)] * (columns - 2)]
 
     def write(self) -> None:
         sheet = self._sheet
@@ -58,13 +59,30 @@ class _PageWriter:
                 self._paragraph(block)
             else:
                 self._table(block)
+        if self._page.listing:
+            return self._listing(self._page.listing)
         if self._page.charts:
             self._charts()
-        sheet.print_area(0, 0, len(self._heights) - 1, COLUMNS - 1)
+        sheet.print_area(0, 0, len(self._heights) - 1, len(self._widths) - 1)
         if sum(self._heights) < 1.3 * self._page_height:  # a little smaller beats a page of leftovers
             sheet.fit_to_pages(1, 1)
         else:
             sheet.set_h_pagebreaks(self._page_breaks())
+        return None
+
+    def _listing(self, table: Table) -> None:
+        """Plain rows under a fixed header: a row at a time with its own height and look would take minutes."""
+        self._next_row(4)
+        header, figures = self._next_row(48), self._styles("plain", num_format=self._amounts)
+        self._sheet.set_column(0, 0, self._widths[0], self._styles("plain", align="left"))
+        self._sheet.set_column(1, len(table.columns) - 1, self._widths[1], figures)
+        for at, column in enumerate(table.columns):
+            self._put(header, at, 1, column.title, self._styles("header", align="right" if at else "left"))
+        for row, (label, *amounts) in enumerate(table.rows, header + 1):
+            self._put(row, 0, 1, label, None)  # type: ignore[arg-type]
+            self._sheet.write_row(row, 1, amounts)
+        self._sheet.freeze_panes(header + 1, 1)
+        self._sheet.repeat_rows(header)
 
     def _snapshot(self) -> None:
         for row, cells in enumerate(self._page.snapshot):
@@ -115,7 +133,7 @@ class _PageWriter:
         size, padding = {"headline": (13, 12), "warning": (11, 6), "note": (11, 0)}[paragraph.style]
         text = str(paragraph)
         row = self._next_row(min(text_height(text, sum(self._widths), size) + padding, 409))
-        self._put(row, 0, COLUMNS, text, self._styles(paragraph.style))
+        self._put(row, 0, len(self._widths), text, self._styles(paragraph.style))
 
     def _table(self, table: Table) -> None:
         self._sheet.write_string(self._next_row(20), 0, table.title, self._styles("heading"))
@@ -149,7 +167,7 @@ class _PageWriter:
         for index, chart in enumerate(self._page.charts):
             if index % 2 == 0:
                 anchor = min(self._next_row() for _ in range(rows))
-            drawn = xlsx_charts.draw(self._workbook, self._sheet, self._styles, chart, data_row, COLUMNS + 2)
+            drawn = xlsx_charts.draw(self._workbook, self._sheet, self._styles, chart, data_row, len(self._widths) + 2)
             drawn.set_size({"width": width - 10, "height": rows * 20 - 10})
             self._sheet.insert_chart(anchor, 0, drawn, {"x_offset": index % 2 * width + 2, "description": chart.title})
             data_row += len(chart.x) + 4

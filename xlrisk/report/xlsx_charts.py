@@ -8,6 +8,7 @@ from xlrisk.wording import decimals_for, percent
 
 _TYPES = {
     "lines": {"type": "scatter", "subtype": "straight"},
+    "log lines": {"type": "scatter", "subtype": "straight"},
     "columns": {"type": "column"},
     "tower": {"type": "column", "subtype": "stacked"},
 }
@@ -36,10 +37,14 @@ def draw(workbook: Any, sheet: Any, styles: Styles, chart: Chart, top: int, left
         drawn.add_series(cells | _look(chart, series, height))
 
     x_axis, y_axis = _axis(chart.x_title), _axis(chart.y_title) | _amounts(height)
+    if min(min(series.values) for series in chart.series) < -1e-6 * height:  # a VaR can lie below the mean
+        del y_axis["min"]
     y_axis["major_gridlines"] = {"visible": True, "line": {"color": "#E6EAF0"}}
     if chart.kind == "lines":
         # A hair beyond the last point, which rounding could otherwise put off the chart.
         x_axis |= _amounts(float(chart.x[-1])) | {"max": 1.0001 * float(chart.x[-1])}
+    if chart.kind == "log lines":
+        x_axis |= {"log_base": 10, "min": 1, "max": chart.x[-1], "num_format": "#,##0"}
     if chart.kind == "tower":
         y_axis["max"] = height
     drawn.set_x_axis(x_axis)
@@ -51,10 +56,14 @@ def draw(workbook: Any, sheet: Any, styles: Styles, chart: Chart, top: int, left
 
 
 def _look(chart: Chart, series: Series, height: float) -> dict[str, Any]:
-    if chart.kind == "lines":
-        return {"line": {"color": party_colour(series.party), "width": 2.25}}
+    colour = party_colour(series.party)
+    if series.as_points:
+        marker = {"type": "circle", "size": 3, "fill": {"color": colour}, "border": {"color": colour}}
+        return {"line": {"none": True}, "marker": marker}
+    if chart.kind in ("lines", "log lines"):
+        return {"line": {"color": colour, "width": 2.25}}
     if chart.kind == "columns":
-        return {"fill": {"color": party_colour(series.party)}, "gap": 60}
+        return {"fill": {"color": colour}, "gap": 60}
     # Every party's column holds every band; a band is painted where that party has a share of it.
     tall = series.values[0] > 0.05 * height
     # The buyer's dark colour is paled, or its label could not be read.
@@ -62,7 +71,7 @@ def _look(chart: Chart, series: Series, height: float) -> dict[str, Any]:
         {"fill": {"color": _tint(party_colour(party), share * (1 if party else 0.25))}, "border": {"none": True}}
         if share
         else {"fill": {"none": True}, "border": {"none": True}}
-        for party, share in enumerate(series.shares)
+        for party, share in zip(chart.parties, series.shares)
     ]
     labels = [{"value": percent(share, 3)} if share else {"delete": True} for share in series.shares]
     return {"points": points, "gap": 40} | ({"data_labels": {"value": True, "custom": labels}} if tall else {})

@@ -3,7 +3,6 @@
 The solver's duals price every slice of the full sample. That gives the lower bound, and shows which blocks to cut.
 """
 
-import warnings
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,28 +14,24 @@ from xlrisk.arrays import Floats, Indices
 from xlrisk.clock import Clock
 from xlrisk.contracts import Tower
 from xlrisk.losses import Sample
+from xlrisk.solvers import modelling
 from xlrisk.solvers.knots import first_knots, split
-from xlrisk.solvers.program import SOFT_PENALTY, Outcome, Program
+from xlrisk.solvers.line import LineProgram
+from xlrisk.solvers.line_judge import shortened
+from xlrisk.solvers.moves import Towers
+from xlrisk.solvers.program import SOFT_PENALTY, TARGET_GAP, Outcome
 from xlrisk.solvers.quadrature import Quadrature
-from xlrisk.solvers.shorten import shorten
 
-# Well inside the gap that earns "optimal": the rest is spent on a shorter list of layers.
-_TARGET_GAP = 5e-7
 _MAX_BLOCKS = 4000
-_ATTEMPTS: tuple[dict[str, Any], ...] = (
-    {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10, "tol_feas": 1e-10},
-    {"max_step_fraction": 0.8, "min_switch_step_length": 1e-3, "min_terminate_step_length": 1e-6, "max_iter": 400},
-    {"equilibrate_enable": False, "max_step_fraction": 0.7, "min_terminate_step_length": 1e-6, "max_iter": 400},
-)
 
 
 class _Round(NamedTuple):
-    outcome: Outcome
+    outcome: Outcome[Tower]
     regrets: Floats  # roughly what each block adds to the gap
     quadrature: Quadrature
 
 
-def solve(program: Program, clock: Clock) -> Outcome:
+def solve(program: LineProgram, clock: Clock) -> Outcome[Tower]:
     knots = first_knots(program, 100)
     best: _Round | None = None
     bound, last_gap, setbacks = -np.inf, np.inf, 0
@@ -50,12 +45,12 @@ def solve(program: Program, clock: Clock) -> Outcome:
             clock.report(f"{len(knots) - 1:,} blocks, gap {max(gap, 0):.0e}")
         # When more blocks make things worse, the limit is Clarabel's accuracy.
         setbacks += latest is None or latest is not best
-        stuck = setbacks > (0 if best and _gap(program, best.outcome) < 5 * _TARGET_GAP else 2)
-        if gap <= _TARGET_GAP or stuck or clock.expired or len(knots) > _MAX_BLOCKS:
+        stuck = setbacks > (0 if best and _gap(program, best.outcome) < 5 * TARGET_GAP else 2)
+        if gap <= TARGET_GAP or stuck or clock.expired or len(knots) > _MAX_BLOCKS:
             break
         finer = knots
         if latest and gap < last_gap / 2:
-            allowed = _TARGET_GAP * program.size(latest.outcome.objective) / len(knots)
+            allowed = TARGET_GAP * program.size(latest.outcome.objective) / len(knots)
             finer = split(knots, np.flatnonzero(latest.regrets > max(allowed, latest.regrets.max() / 1e3)), 4)
         if len(finer) == len(knots):  # the fault is not in any one block
             finer = split(knots, np.arange(len(knots) - 1), 2)
@@ -67,31 +62,31 @@ def solve(program: Program, clock: Clock) -> Outcome:
         # Clarabel gave nothing usable. Keeping everything is still a contract, and the audit judges it.
         nothing = Tower.all_kept(program.losses.edges[-1], program.parties)
         return Outcome(nothing, np.inf, -np.inf, np.zeros(len(program.rows)))
-    return shorten(program, replace(best.outcome, bound=bound), best.quadrature, partial(_refit, program, clock))
+    return shortened(program, replace(best.outcome, bound=bound), best.quadrature, partial(_refit, program, clock))
 
 
-def _refit(program: Program, clock: Clock, tower: Tower) -> Tower | None:
+def _refit(program: LineProgram, clock: Clock, towers: Towers) -> Towers | None:
     if clock.expired:
         return None
     edges = program.losses.edges
-    nearest = np.interp(tower.edges, edges, np.arange(len(edges))).round().astype(np.intp)
+    nearest = np.interp(towers[0].edges, edges, np.arange(len(edges))).round().astype(np.intp)
     # A few wide blocks are too coarse for the quadrature, so the shares are tied across finer ones.
     model = _Model(program, np.union1d(nearest, first_knots(program, 100)), free=nearest)
-    return model.read().outcome.tower if model.solve(_ATTEMPTS[0]) else None
+    return (model.read().outcome.contract,) if model.solve(modelling.CONIC[0]) else None
 
 
-def _gap(program: Program, outcome: Outcome) -> float:
+def _gap(program: LineProgram, outcome: Outcome[Tower]) -> float:
     return (outcome.objective - outcome.bound) / program.size(outcome.objective)
 
 
-def _best_attempt(program: Program, knots: Indices, clock: Clock) -> _Round | None:
+def _best_attempt(program: LineProgram, knots: Indices, clock: Clock) -> _Round | None:
     """Solve on these knots, with other settings in turn for as long as Clarabel falls short."""
     model = _Model(program, knots)
     rounds = []
-    for settings in _ATTEMPTS:
+    for settings in modelling.CONIC:
         if model.solve(settings | {"time_limit": max(clock.remaining, 1.0)}):
             rounds.append(model.read())
-            if model.converged or _gap(program, rounds[-1].outcome) <= _TARGET_GAP:
+            if model.converged or _gap(program, rounds[-1].outcome) <= TARGET_GAP:
                 break
         if clock.expired:
             break
@@ -101,7 +96,7 @@ def _best_attempt(program: Program, knots: Indices, clock: Clock) -> _Round | No
 class _Model:
     """The program on one set of knots. Money is counted in units: unscaled, Clarabel calls wrong answers optimal."""
 
-    def __init__(self, program: Program, knots: Indices, free: Indices | None = None) -> None:
+    def __init__(self, program: LineProgram, knots: Indices, free: Indices | None = None) -> None:
         """Shares may change at every knot, or only at the `free` ones."""
         assert isinstance(program.losses, Sample)
         self._program, self._knots = program, knots
@@ -117,7 +112,8 @@ class _Model:
         constraints = [sum(shares[1:], shares[0]) == 1]
         self._cones = {}
         amounts: dict[int, Any] = {}
-        for index, (measure, party) in enumerate(program.terms):
+        for index, term in enumerate(program.terms):
+            measure, party = term.measure, term.party
             value = (
                 np.add.reduceat(program.losses.slice_values(measure), knots[:-1]) / program.unit @ self._shares[party]
             )
@@ -147,13 +143,7 @@ class _Model:
         return at_edges[block] + cp.multiply(points - edges[block], shares[block])
 
     def solve(self, settings: dict[str, Any]) -> bool:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the gap says how inaccurate an answer is
-            try:
-                self._problem.solve(solver=cp.CLARABEL, warm_start=False, accept_unknown=True, **settings)
-            except cp.SolverError:
-                return False
-        return self._values.value is not None and self._rows.dual_value is not None and np.isfinite(self._problem.value)
+        return modelling.solve(self._problem, settings)
 
     @property
     def converged(self) -> bool:

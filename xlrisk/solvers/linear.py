@@ -1,23 +1,13 @@
-"""Small linear programs over a Program's rows, solved by HiGHS."""
+"""Small linear programs over a Program's rows."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from xlrisk.arrays import Floats, Indices
+from xlrisk.solvers import highs
 from xlrisk.solvers.program import SOFT_PENALTY, Program
-
-_OPTIONS = {
-    "output_flag": False,
-    "presolve": "off",
-    "solver": "simplex",
-    "primal_feasibility_tolerance": 1e-10,
-    "dual_feasibility_tolerance": 1e-10,
-    "small_matrix_value": 1e-12,
-    "simplex_iteration_limit": 100_000,
-}
 
 
 @dataclass(frozen=True)
@@ -71,22 +61,18 @@ def solve(
     entries = np.vstack([dense, np.arange(len(cost)) < count]).T
     places = np.tile(np.arange(rows + 1), (len(cost), 1))
     places[:count, -1] += choices.groups
-    model = highspy.HighsLp()
-    model.num_col_, model.num_row_ = len(cost), rows + len(choices.totals)
-    model.col_cost_, model.col_lower_, model.col_upper_ = steering, least, np.full(len(cost), np.inf)
-    model.row_lower_ = np.r_[floor, choices.totals if choices.exhaustive else np.full(len(choices.totals), -np.inf)]
-    model.row_upper_ = np.r_[room, choices.totals]
-    model.a_matrix_.start_ = np.r_[0, np.cumsum(np.count_nonzero(entries, axis=1))]
-    model.a_matrix_.index_, model.a_matrix_.value_ = places[entries != 0], entries[entries != 0]
-
-    highs = highspy.Highs()
-    for option, value in _OPTIONS.items():
-        highs.setOptionValue(option, value)
-    highs.passModel(model)
-    highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    solver = highs.load(
+        steering,
+        (least, np.full(len(cost), np.inf)),
+        (np.r_[0, np.cumsum(np.count_nonzero(entries, axis=1))], places[entries != 0], entries[entries != 0]),
+        (
+            np.r_[floor, choices.totals if choices.exhaustive else np.full(len(choices.totals), -np.inf)],
+            np.r_[room, choices.totals],
+        ),
+    )
+    if not highs.run(solver):
         return None
-    solution = highs.getSolution()
+    solution = solver.getSolution()
     amounts = np.maximum(solution.col_value, least)
     multipliers = np.maximum(-np.array(solution.row_dual[:rows]), 0.0) * scale
     return Vertex(amounts[:count], multipliers, float(cost @ amounts + program.cost[:terms] @ start) * program.unit)
@@ -94,5 +80,8 @@ def solve(
 
 def settle(program: Program, values: Floats) -> float:
     """The objective at these values of the terms, with the best cash amounts; infinite if none are feasible."""
+    if not len(program.cash_caps):
+        feasible = (program.rows @ values <= program.limits + highs.TOLERANCE * program.unit).all()
+        return float(program.cost @ values) if feasible else np.inf
     vertex = solve(program, values / program.unit)
     return vertex.objective if vertex else np.inf

@@ -1,13 +1,15 @@
-"""Local changes to a tower, and what many of them would each do to a program's terms."""
+"""Local changes to a tower, and what a method must tell of them for its answer to be shortened."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from xlrisk.arrays import Floats, Indices
 from xlrisk.contracts import Tower
 from xlrisk.solvers.program import Program
-from xlrisk.solvers.quadrature import Quadrature
+
+Towers = tuple[Tower, ...]  # one for each line
 
 
 class Moves(NamedTuple):
@@ -42,34 +44,39 @@ class Moves(NamedTuple):
             shares[:, (cut <= bottoms) & (bottoms < top)] = above[:, None]
         return Tower(tower.edges, shares).joined()
 
+    def changes(self, tower: Tower, party: int, value_below: Callable[[Floats], Floats]) -> Floats:
+        """The change from each move alone in a linear value of a party's holding.
 
-def effects(program: Program, quadrature: Quadrature | None, tower: Tower, moves: Moves) -> Floats:
-    """The change in each term (rows) from each move alone (columns). Deviations are taken on the quadrature."""
-    changes = np.zeros((len(program.terms), len(moves.cut)))
-    points = np.r_[tower.edges, moves.bottom, moves.cut, moves.top]
-    ends = np.searchsorted(tower.edges, [moves.bottom, moves.top], side="right") - 1
-    for index, (measure, party) in enumerate(program.terms):
-        at_edges, at_moves = np.split(program.losses.value_below(measure, points), [len(tower.edges)])
-        bottom, cut, top = at_moves.reshape(3, -1)
+        `value_below` gives that value of the loss capped at each point, along its last axis.
+        """
+        values = value_below(np.r_[tower.edges, self.bottom, self.cut, self.top])
+        at_edges, at_moves = np.split(values, [len(tower.edges)], axis=-1)
+        bottom, cut, top = np.split(at_moves, 3, axis=-1)
         shares = np.r_[tower.shares[party], 0.0]
-        held = np.r_[0.0, np.cumsum(shares[:-1] * np.diff(at_edges))][ends] + shares[ends] * (
-            [bottom, top] - at_edges[ends]
-        )
-        changes[index] = moves.below[party] * (cut - bottom) + moves.above[party] * (top - cut) - (held[1] - held[0])
-        if measure.deviation and quadrature:
-            before, after = _payouts(tower, party, moves, quadrature.points)
-            deviation, probabilities = measure.deviation, quadrature.probabilities
-            changes[index] += measure.loading * (deviation(after, probabilities) - deviation(before, probabilities))
-    return changes
+        at_start = np.cumsum(np.diff(at_edges, prepend=at_edges[..., :1]) * np.roll(shares, 1), axis=-1)
+
+        def held(points: Floats, values: Floats) -> Floats:
+            band = np.searchsorted(tower.edges, points, side="right") - 1
+            return at_start[..., band] + shares[band] * (values - at_edges[..., band])
+
+        before = held(self.top, top) - held(self.bottom, bottom)
+        return self.below[party] * (cut - bottom) + self.above[party] * (top - cut) - before
 
 
-def _payouts(tower: Tower, party: int, moves: Moves, losses: Floats) -> tuple[Floats, Floats]:
-    """What a party pays on the losses now, and after each move."""
-    paid = tower.payouts()[party]
-    before = np.interp(losses, tower.edges, paid)
-    bottom, cut, top = moves.bottom[:, None], moves.cut[:, None], moves.top[:, None]
-    first, last = np.interp(bottom, tower.edges, paid), np.interp(top, tower.edges, paid)
-    after = before - (before.clip(first, last) - first)
-    after += moves.below[party][:, None] * (losses.clip(bottom, cut) - bottom)
-    after += moves.above[party][:, None] * (losses.clip(cut, top) - cut)
-    return before, after
+class Judge(Protocol):
+    """Values towers, and moves on them. Changes have a row for each term, and a column for each move alone."""
+
+    @property
+    def program(self) -> Program: ...
+
+    @property
+    def patience(self) -> int:
+        """How many merges in a row may prove dearer than estimated before no more are tried."""
+
+    def values(self, towers: Towers) -> Floats: ...
+
+    def estimates(self, towers: Towers, moves: Sequence[Moves]) -> Floats:
+        """Rough changes, for each line's moves in turn."""
+
+    def slopes(self, towers: Towers, moves: Sequence[Moves]) -> Floats:
+        """The same, exact for very small moves."""

@@ -1,81 +1,97 @@
-"""The problem that every method solves, and the lower bound that none of them is trusted for."""
+"""The problem that every method solves, and the form of its answer."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from xlrisk.arrays import Flags, Floats
-from xlrisk.contracts import Tower
-from xlrisk.losses import Losses, Sample
+from xlrisk.contracts import KEPT, ContractClass
+from xlrisk.losses import Portfolio, Scenarios
 from xlrisk.measures import Measure
 
+C = TypeVar("C", covariant=True)
+
 OPTIMAL_GAP = 1e-5
+# Of the risk at stake: how far rounding may carry an audited contract past a constraint.
+FEASIBILITY_TOLERANCE = 1e-9
 # What a solver pays to break a soft row, per unit. A contract that still breaks one fails the audit.
 SOFT_PENALTY = 1e4
 # Keeps an infinite price infinite when its multiplier is 0.
 _LEAST_WEIGHT = 1e-100
+# Well inside the gap that earns "optimal": the rest is spent on a shorter list of layers.
+TARGET_GAP = 5e-7
+
+
+class Holding(NamedTuple):
+    """One party's part of one line. Party 0 is the line's owner."""
+
+    line: int
+    party: int
 
 
 class Term(NamedTuple):
-    """A measure of what one party holds."""
+    """A measure of the sum of some holdings."""
 
     measure: Measure
-    party: int
+    holdings: tuple[Holding, ...]
+
+    @property
+    def party(self) -> int:
+        """Where it has only one."""
+        return self.holdings[0].party
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise `cost @ v` subject to `rows @ v <= limits`, over all towers and all cash amounts.
+    """Minimise `cost @ v` subject to `rows @ v <= limits`, over all contracts of the class and all cash amounts.
 
-    v is the terms' values followed by the cash amounts. No term has a negative coefficient, so it is convex.
-    The rows must keep cash from going negative.
+    v is the terms' values followed by the cash amounts. No term has a negative coefficient, so it is convex if they
+    are. The rows must keep cash from going negative.
     """
 
-    losses: Losses
+    portfolio: Portfolio
+    contract: ContractClass
     parties: int
     terms: tuple[Term, ...]
     cost: Floats
     rows: Floats
     limits: Floats
-    soft: Flags  # rows that a coarse first guess may be unable to meet
+    soft: Flags  # rows that a coarse first guess may be unable to meet; ceding nothing meets the others
     cash_caps: Floats  # some optimum keeps its cash below these
     unit: float  # solvers count money in this unit, whatever the currency
 
-    def values(self, tower: Tower) -> Floats:
-        """The terms' values under a tower."""
-        values = np.zeros(len(self.terms))
-        for index, (measure, party) in enumerate(self.terms):
-            values[index] = tower.shares[party] @ np.diff(self.losses.value_below(measure, tower.edges))
-            if measure.deviation and isinstance(self.losses, Sample):
-                paid = np.interp(self.losses.values, tower.edges, tower.payouts()[party])
-                values[index] += measure.loading * measure.deviation(paid, self.losses.probabilities)
-        return values
+    @property
+    def scenarios(self) -> Scenarios:
+        """The portfolio, for the methods that need its rows."""
+        assert isinstance(self.portfolio, Scenarios)
+        return self.portfolio
+
+    def rises(self, party: int) -> bool:
+        """Whether the class of contract makes this party's part of a line rise with its loss."""
+        return self.contract == "comonotone" or (self.contract == "retained-monotone" and party == KEPT)
+
+    def is_ordered(self, term: Term) -> bool:
+        """Whether every contract leaves a term's amounts in one order, which makes its distortions linear."""
+        of_events = isinstance(self.portfolio, Scenarios) and self.portfolio.years is not None
+        lines, parties = map(set, zip(*term.holdings))
+        return len(lines) == 1 and not of_events and all(map(self.rises, parties))
 
     def term_weights(self, multipliers: Floats) -> Floats:
         """Each term's weight in the Lagrangian."""
         return np.maximum((self.cost + multipliers @ self.rows)[: len(self.terms)], _LEAST_WEIGHT)
 
-    def price(self, multipliers: Floats, directions: Mapping[int, Floats] | None = None) -> tuple[Floats, float]:
-        """What each slice would cost in each party's hands, and the lower bound on the optimum that follows.
+    def bound_without_terms(self, multipliers: Floats) -> float:
+        """The least that the limits and the cash add to the Lagrangian.
 
-        By weak duality the bound holds for any multipliers >= 0, and any `directions` of the terms' deviations.
+        By weak duality, this plus the least of the weighted terms is a lower bound, for any multipliers >= 0.
         """
-        prices = np.zeros((self.parties, len(self.losses.edges) - 1))
         bound = -float(multipliers @ self.limits)
-        for index, ((measure, party), weight) in enumerate(zip(self.terms, self.term_weights(multipliers))):
-            prices[party] += weight * self.losses.slice_values(measure)
-            # No deviation is negative, so one without a direction may be left out.
-            if directions and index in directions and measure.deviation and isinstance(self.losses, Sample):
-                density, offset = measure.deviation.minorant(directions[index], self.losses.probabilities)
-                prices[party] += weight * measure.loading * self.losses.per_slice(density * self.losses.probabilities)
-                bound -= weight * measure.loading * offset
         for weight, cap in zip((self.cost + multipliers @ self.rows)[len(self.terms) :], self.cash_caps):
             if weight < (-1e-13 if math.isinf(cap) else 0):
                 bound += weight * cap
-        return prices, bound + float(prices.min(axis=0).sum())
+        return bound
 
     @property
     def cost_scale(self) -> float:
@@ -91,10 +107,10 @@ def size_of(objective: float, scale: float) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Outcome(Generic[C]):
     """A method's answer, still to be audited."""
 
-    tower: Tower
+    contract: C
     objective: float  # as the method sees it
     bound: float
     multipliers: Floats

@@ -1,44 +1,44 @@
-"""Nudge a nearly optimal tower until the constraints that should bind do so exactly."""
+"""Nudge nearly optimal towers until the constraints that should bind do so exactly."""
 
 import numpy as np
 
 from xlrisk.arrays import Floats
 from xlrisk.contracts import Tower
 from xlrisk.solvers import linear
-from xlrisk.solvers.moves import Moves, effects
-from xlrisk.solvers.program import Program
-from xlrisk.solvers.quadrature import Quadrature
+from xlrisk.solvers.moves import Judge, Moves, Towers
 
 _PROBE = 1e-6  # of a nudge's full range, for its slope
 _MAX_STEPS = 12
 
 
-def restore(program: Program, quadrature: Quadrature | None, tower: Tower, weights: Floats, hold: Floats) -> Tower:
+def restore(judge: Judge, towers: Towers, weights: Floats, hold: Floats) -> Towers:
     """Newton steps on the boundaries and the fractional shares. Whole shares stay whole.
 
     `weights` are the terms' in the Lagrangian; the rows with a multiplier in `hold` are made to bind.
     """
+    program = judge.program
     weights = weights / program.cost_scale
     for _ in range(_MAX_STEPS):
-        nudges = _Nudges(tower)
-        if not nudges.count:
+        nudges = [_Nudges(tower) for tower in towers]
+        ends = np.cumsum([line.count for line in nudges])
+        if not ends[-1]:
             break
-        slopes = effects(program, quadrature, tower, nudges.probes) / _PROBE / program.unit
+        slopes = judge.slopes(towers, [line.probes for line in nudges]) / _PROBE / program.unit
         sizes = np.abs(slopes).max(axis=0)
         useful = np.flatnonzero((sizes > 1e-9) & (sizes < 1e9))
         slopes, sizes = slopes[:, useful] / sizes[useful], sizes[useful]
         # A nudge costs what it loses at first order, and a little for the part of its range that it uses.
         preference = np.maximum(weights @ slopes, 0.0) + 1e-3 * (1 + np.sqrt(sizes.max(initial=0) / sizes))
         choices = linear.Choices(slopes, np.arange(len(useful)), sizes)
-        start = program.values(tower) / program.unit
+        start = judge.values(towers) / program.unit
         vertex = linear.solve(program, start, choices, hold=hold, preference=preference)
         vertex = vertex or linear.solve(program, start, choices, preference=preference)
         if vertex is None or not vertex.amounts.any():
             break
-        steps = np.zeros(nudges.count)
+        steps = np.zeros(ends[-1])
         steps[useful] = vertex.amounts / sizes
-        tower = nudges.taken(steps)
-    return tower
+        towers = tuple(line.taken(part) for line, part in zip(nudges, np.split(steps, ends[:-1])))
+    return towers
 
 
 class _Nudges:

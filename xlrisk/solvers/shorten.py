@@ -1,98 +1,135 @@
 """From a solver's many bands to a short list of layers that is as good, within the gap."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from xlrisk.arrays import Floats, Indices
 from xlrisk.contracts import KEPT, Tower
 from xlrisk.solvers import linear
-from xlrisk.solvers.moves import Moves, effects
-from xlrisk.solvers.program import OPTIMAL_GAP, SOFT_PENALTY, Outcome, Program
-from xlrisk.solvers.quadrature import Quadrature
+from xlrisk.solvers.moves import Judge, Moves, Towers
+from xlrisk.solvers.program import OPTIMAL_GAP, SOFT_PENALTY, Outcome
 from xlrisk.solvers.restore import restore
 
 _ALLOWANCE = 0.5 * OPTIMAL_GAP
-_MOST_CELLS = 2_000_000  # moves times quadrature points, in one batch
+
+Refit = Callable[[Towers], Towers | None]
 
 
-def shorten(
-    program: Program,
-    outcome: Outcome,
-    quadrature: Quadrature | None = None,
-    refit: Callable[[Tower], Tower | None] | None = None,
-) -> Outcome:
-    """`refit` finds the best shares afresh for a tower's own bands."""
+def shorten(judge: Judge, found: Towers, outcome: Outcome[object], refit: Refit | None = None) -> Towers:
+    """`refit` finds the best shares afresh for some towers' own bands."""
+    program = judge.program
     if (outcome.multipliers[program.soft] > SOFT_PENALTY * program.cost_scale / 2).any():
-        return outcome  # it breaks a soft row, and no merging will mend that
+        return found  # it breaks a soft row, and no merging will mend that
     size = program.size(outcome.objective)
     weights = program.term_weights(outcome.multipliers)
-    towers = [outcome.tower, *_ever_shorter(program, quadrature, outcome.tower, weights, _ALLOWANCE * size)]
-    good_enough = outcome.bound + 0.9 * OPTIMAL_GAP * size
+    allowance, good_enough = _ALLOWANCE * size, outcome.bound + 0.9 * OPTIMAL_GAP * size
     if outcome.objective > good_enough:  # the gap is open whatever is done here
-        good_enough = outcome.objective + _ALLOWANCE * size
-    best, best_objective = outcome.tower, np.inf
+        allowance = max(allowance, min(outcome.objective - outcome.bound, 1e-2 * size) / 50)
+        good_enough = outcome.objective + 2 * allowance
+    candidates = [found, *_ever_shorter(judge, found, weights, allowance)]
+    best, best_objective = found, np.inf
     # An interior-point solver leaves small multipliers on rows that nearly bind, and holding those can cost dear.
     firm = outcome.multipliers * (outcome.multipliers > 1e-3 * program.cost_scale)
-    for candidate in _shortest_first(towers, refit):
+    for candidate in _shortest_first(candidates, refit):
         for hold in (outcome.multipliers, firm):
-            tower = restore(program, quadrature, candidate, weights, hold)
-            objective = linear.settle(program, program.values(tower))
+            towers = restore(judge, candidate, weights, hold)
+            objective = linear.settle(program, judge.values(towers))
             if objective <= good_enough:
-                return replace(outcome, tower=_keeping_the_certain_loss(program, tower, objective))
-            if objective < best_objective - _ALLOWANCE * size:
-                best, best_objective = tower, objective
-    return replace(outcome, tower=best)
+                return _keeping_certain_losses(judge, towers, objective)
+            if objective < best_objective - allowance:
+                best, best_objective = towers, objective
+    return best
 
 
-def _keeping_the_certain_loss(program: Program, tower: Tower, objective: float) -> Tower:
+def _keeping_certain_losses(judge: Judge, towers: Towers, objective: float) -> Towers:
     """Ceding what every scenario loses only swaps money. On that tie the owner keeps it."""
-    if program.losses.probability_above(0.0) < 1 or tower.shares[KEPT, 0] == 1:
-        return tower
-    certain = program.losses.edges[:2]
-    kept = Moves.flat(certain[:1], certain[1:], np.eye(program.parties)[:, [KEPT]]).apply(tower)
-    return (
-        kept if linear.settle(program, program.values(kept)) <= objective + 1e-10 * program.size(objective) else tower
-    )
-
-
-def _shortest_first(towers: list[Tower], refit: Callable[[Tower], Tower | None] | None) -> Iterator[Tower]:
-    """Merging is judged by the Lagrangian, which is blind to ties, so the shortest tower may be past restoring."""
-    back = 0
-    while back < len(towers) - 1:
-        yield towers[-1 - back]
-        if refit and (refitted := refit(towers[-1 - back])):
-            yield refitted.without_dust(1e-6).joined(1e-6)
-        back += 1 + back // 3
-    yield towers[0]
-
-
-def _ever_shorter(
-    program: Program, quadrature: Quadrature | None, tower: Tower, weights: Floats, allowance: float
-) -> list[Tower]:
-    """Make the cheapest merges, a batch at a time, until the allowance is spent."""
-    start = float(weights @ program.values(tower))
-
-    def spent(candidate: Tower) -> float:
-        return float(weights @ program.values(candidate)) - start
-
-    cleaned = (tower.without_dust(dust).joined(dust) for dust in (1e-4, 1e-6, 1e-8))
-    towers = [next((clean for clean in cleaned if spent(clean) <= allowance / 20), tower.joined())]
-    left = allowance - spent(towers[0])
-    while len((moves := _merges(towers[-1])).cut):
-        costs = _costs(program, quadrature, towers[-1], moves, weights)
-        chosen = _cheapest_apart(moves, costs, left, most=max(1, towers[-1].bands // 3 - 1))
-        while chosen.size:
-            shorter = moves.only(chosen).apply(towers[-1])
-            if (used := spent(shorter)) <= allowance:
-                break
-            chosen = chosen[: chosen.size // 2]
-        else:
-            break
-        towers.append(shorter)
-        left = allowance - used
+    program = judge.program
+    for line, tower in enumerate(towers):
+        if tower.shares[KEPT, 0] < 1 and (losses := program.portfolio.largest_loss(line)).probability_above(0.0) == 1:
+            certain = Moves.flat(losses.edges[:1], losses.edges[1:2], np.eye(program.parties)[:, [KEPT]])
+            kept = (*towers[:line], certain.apply(tower), *towers[line + 1 :])
+            if linear.settle(program, judge.values(kept)) <= objective + 1e-10 * program.size(objective):
+                towers = kept
     return towers
+
+
+def _cleaned(towers: Towers, dust: float) -> Towers:
+    return tuple(tower.without_dust(dust).joined(dust) for tower in towers)
+
+
+def _shortest_first(candidates: list[Towers], refit: Refit | None) -> Iterator[Towers]:
+    """Merging is judged by the Lagrangian, which is blind to ties, so the shortest towers may be past restoring."""
+    back = 0
+    while back < len(candidates) - 1:
+        yield candidates[-1 - back]
+        if refit and (refitted := refit(candidates[-1 - back])):
+            yield _cleaned(refitted, 1e-6)
+        back += 1 + back // 3
+    yield candidates[0]
+
+
+def _ever_shorter(judge: Judge, found: Towers, weights: Floats, allowance: float) -> list[Towers]:
+    """Make the cheapest merges, a batch at a time, until the allowance is spent."""
+    start = float(weights @ judge.values(found))
+
+    def spent(candidate: Towers) -> float:
+        return float(weights @ judge.values(candidate)) - start
+
+    cleaned = (_cleaned(found, dust) for dust in (1e-4, 1e-6, 1e-8))
+    steps = [next((clean for clean in cleaned if spent(clean) <= allowance / 20), _cleaned(found, 0.0))]
+    left, setbacks = allowance - spent(steps[0]), 0
+    too_dear: set[bytes] = set()
+    while setbacks <= judge.patience and len((merges := _Merges(steps[-1])).lines):
+        changes = judge.estimates(steps[-1], merges.by_line)
+        # Of two equal merges, the better is the one that moves the terms less.
+        costs = weights @ changes + 1e-7 * weights @ np.abs(changes)
+        costs[[index for index in range(len(costs)) if too_dear and merges.key(index) in too_dear]] = np.inf
+        chosen = merges.cheapest_apart(costs, left)
+        if not chosen.size:
+            break
+        while (used := spent(shorter := merges.apply(chosen))) > allowance and chosen.size > 1:
+            chosen = chosen[: chosen.size // 2]
+        if used > allowance:
+            too_dear.add(merges.key(chosen[0]))
+            setbacks += 1
+        else:
+            steps.append(shorter)
+            left, setbacks = allowance - used, 0
+    return steps
+
+
+class _Merges:
+    """The merges of every line, numbered in one run."""
+
+    def __init__(self, towers: Towers) -> None:
+        self._towers = towers
+        self.by_line = [_merges(tower) for tower in towers]
+        self._all = Moves.together(*self.by_line)
+        self.lines = np.repeat(np.arange(len(towers)), [len(moves.cut) for moves in self.by_line])
+
+    def key(self, index: int) -> bytes:
+        return np.hstack([self.lines[index], *(part[..., index] for part in self._all)]).tobytes()
+
+    def apply(self, chosen: Indices) -> Towers:
+        return tuple(
+            self._all.only(chosen[self.lines[chosen] == line]).apply(tower) for line, tower in enumerate(self._towers)
+        )
+
+    def cheapest_apart(self, costs: Floats, left: float) -> Indices:
+        """The cheapest merges that do not overlap, and together cost no more than a fair part of what is left."""
+        most = max(1, sum(tower.bands for tower in self._towers) // 3 - len(self._towers))
+        bottom, top, lines = self._all.bottom, self._all.top, self.lines
+        chosen: list[int] = []
+        total = 0.0
+        for index in np.argsort(costs, kind="stable")[: 4 * most]:
+            if len(chosen) == most or total + costs[index] > (left / 3 if chosen else left):
+                break
+            overlaps = (lines[chosen] == lines[index]) & (bottom[chosen] < top[index]) & (bottom[index] < top[chosen])
+            if not overlaps.any():
+                chosen.append(int(index))
+                total += max(costs[index], 0.0)
+        return np.array(chosen, dtype=np.intp)
 
 
 def _merges(tower: Tower) -> Moves:
@@ -115,25 +152,3 @@ def _merges(tower: Tower) -> Moves:
         Moves(edges[:-3], cuts, edges[3:], below, above).only(inside),
         Moves.flat(edges[:-2], edges[2:], pairs / pairs.sum(axis=0)),
     )
-
-
-def _costs(program: Program, quadrature: Quadrature | None, tower: Tower, moves: Moves, weights: Floats) -> Floats:
-    count = len(moves.cut)
-    batches = 1 + count * (len(quadrature.points) if quadrature else 0) // _MOST_CELLS
-    parts = np.array_split(np.arange(count), batches)
-    changes = np.hstack([effects(program, quadrature, tower, moves.only(part)) for part in parts])
-    # Of two equal merges, the better is the one that moves the terms less.
-    return weights @ changes + 1e-7 * weights @ np.abs(changes)
-
-
-def _cheapest_apart(moves: Moves, costs: Floats, left: float, most: int) -> Indices:
-    """The cheapest moves that do not overlap, and together cost no more than a fair part of what is left."""
-    chosen: list[int] = []
-    total = 0.0
-    for index in np.argsort(costs, kind="stable")[: 4 * most]:
-        if len(chosen) == most or total + costs[index] > (left / 3 if chosen else left):
-            break
-        if not np.any((moves.bottom[chosen] < moves.top[index]) & (moves.bottom[index] < moves.top[chosen])):
-            chosen.append(int(index))
-            total += max(costs[index], 0.0)
-    return np.array(chosen, dtype=np.intp)

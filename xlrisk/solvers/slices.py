@@ -17,8 +17,9 @@ from xlrisk.errors import XlriskError
 from xlrisk.losses import Continuous
 from xlrisk.solvers import linear
 from xlrisk.solvers.knots import first_knots, split
-from xlrisk.solvers.program import Outcome, Program
-from xlrisk.solvers.shorten import shorten
+from xlrisk.solvers.line import LineProgram
+from xlrisk.solvers.line_judge import shortened
+from xlrisk.solvers.program import Outcome
 
 _TIE = 1e-10
 _MAX_ROUNDS = 60
@@ -31,12 +32,12 @@ class _Allocation(NamedTuple):
     objective: float
 
 
-def solve(program: Program, clock: Clock) -> Outcome:
+def solve(program: LineProgram, clock: Clock) -> Outcome[Tower]:
     outcome = _solve_slices(program, first_knots(program, _FIRST_KNOTS), clock)
     if isinstance(losses := program.losses, Continuous):
         # The boundaries are roots: each pass cuts the slices around them 64 times finer.
         for _ in range(4):
-            near = np.searchsorted(losses.edges, outcome.tower.edges[1:-1])[:, None] + np.arange(-2, 1)
+            near = np.searchsorted(losses.edges, outcome.contract.edges[1:-1])[:, None] + np.arange(-2, 1)
             near = np.unique(near[(near >= 0) & (near < len(losses.edges) - 2)])
             if clock.expired or not near.size:
                 break
@@ -46,7 +47,7 @@ def solve(program: Program, clock: Clock) -> Outcome:
     return outcome
 
 
-def _solve_slices(program: Program, knots: Indices, clock: Clock) -> Outcome:
+def _solve_slices(program: LineProgram, knots: Indices, clock: Clock) -> Outcome[Tower]:
     bound = -np.inf
     rounds = count(1)
     while True:
@@ -69,7 +70,7 @@ def _solve_slices(program: Program, knots: Indices, clock: Clock) -> Outcome:
     plain = _allocate(program, runs, cheapest, hold=blocks.multipliers)
     if plain is None or plain.objective > blocks.objective + 1e-8 * program.size(blocks.objective):
         # A tie that several constraints split between them has no one share throughout.
-        return shorten(program, Outcome(blocks.tower, blocks.objective, bound, blocks.multipliers))
+        return shortened(program, Outcome(blocks.tower, blocks.objective, bound, blocks.multipliers))
     single = np.diff(runs) == 1
     tower = _sharpened(plain.tower, single).joined()
     return Outcome(tower, plain.objective, bound, blocks.multipliers, _indifference(plain.tower, cheapest, single))
@@ -82,7 +83,7 @@ def _runs(prices: Floats) -> tuple[Indices, Flags]:
     return np.r_[starts, prices.shape[1]], cheapest[:, starts]
 
 
-def _allocate(program: Program, knots: Indices, allowed: Flags, hold: Floats | None = None) -> _Allocation | None:
+def _allocate(program: LineProgram, knots: Indices, allowed: Flags, hold: Floats | None = None) -> _Allocation | None:
     """The best shares of each block among its allowed parties.
 
     With `hold`, the allowed parties tie: the owner keeps all it can, and earlier parties go before later ones.

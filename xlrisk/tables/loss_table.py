@@ -1,17 +1,18 @@
 """Find a table of losses in a grid by its headers, and read it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from xlrisk.arrays import Floats
+from xlrisk.arrays import Floats, Indices
 from xlrisk.errors import InputError, Place, suggest
-from xlrisk.tables import numbers, totals
-from xlrisk.tables.grid import BrokenCell, Grid, is_blank, plain, text_of
-from xlrisk.wording import counted, shortened
+from xlrisk.tables import numbers, oasis, totals
+from xlrisk.tables.body import Body
+from xlrisk.tables.grid import Grid, is_blank, plain, text_of
+from xlrisk.tables.years import Key, read_key
+from xlrisk.wording import listed, shortened
 
 _HEADER_ROWS = 200  # how far down the headers may stand
 
@@ -25,14 +26,15 @@ class Header(NamedTuple):
 
 @dataclass(frozen=True)
 class Request:
-    loss: Header
+    lines: Sequence[Header]
     weight: Header | None = None
-    where: Mapping[Header, object] = field(default_factory=dict)
+    where: Mapping[Header, Sequence[object]] = field(default_factory=dict)
     decimal: str | None = None
+    year: Sequence[Header] = ()
 
 
 class Footprint(NamedTuple):
-    """The cells that a table was read from: its header row and all below, in these columns, the losses' first."""
+    """The cells that a table was read from: its header row and all below, in these columns."""
 
     grid: Grid
     header_row: int
@@ -41,9 +43,14 @@ class Footprint(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LossTable:
-    losses: Floats
+    names: tuple[str, ...]
+    amounts: Floats  # by line, then row
     weights: Floats | None
     origin: str
+    year: tuple[Key, ...] = ()  # where the rows are events
+    rows: Indices | None = None  # their numbers as the user sees them, if not from 1 on
+    period_weight: float | None = None  # the probability that an Oasis table gives every period
+    warnings: tuple[str, ...] = ()
     skipped: tuple[str, ...] = ()
     footprint: Footprint | None = None  # only in the model's own workbook
 
@@ -55,27 +62,67 @@ def check_weights(weights: Floats | None, rows: int, place: Place) -> None:
         raise InputError("every weight is 0. Give some losses a weight, or leave the weights out.", place)
 
 
-def read_losses(grid: Grid, request: Request) -> LossTable:
-    header_row, columns = _find_headers(grid, [request.loss, *filter(None, [request.weight]), *request.where])
-    body = _Body(grid, header_row, request.decimal)
-    loss_column = columns[request.loss]
-    body.trim([loss_column, *([columns[request.weight]] if request.weight else [])])
-    if not body.rows:
-        raise InputError("there are no losses under this header. Paste them in.", grid.place(header_row, loss_column))
-    for header, wanted in request.where.items():
-        body.keep_matching(columns[header], header, wanted)
+def joined(
+    names: Sequence[str], lines: Sequence[Floats], weights: Floats | None, year: Sequence[Key], origin: str
+) -> LossTable:
+    """A table from columns that were given one by one."""
+    rows = len(lines[0])
+    for name, line in zip(names, lines):
+        if len(line) != rows:
+            reason = f"{name} has {len(line):,} losses and {names[0]} has {rows:,}. A row is one scenario: enter 0s."
+            raise InputError(reason, Place("losses"))
+    for key in year:
+        if len(key.of_row) != rows:
+            raise InputError(f"there are {len(key.of_row):,} years for {rows:,} events. Give one each.", Place("year"))
+    check_weights(weights, rows, Place("weights"))
+    return LossTable(tuple(names), np.array(lines), weights, origin, tuple(year))
 
-    losses = body.amounts(loss_column, "loss")
-    labels = [body.column(column) for column in range(body.width) if column != loss_column]
-    if total_rows := totals.labelled_totals(losses, labels, body.place_in(loss_column)):
+
+def read_losses(grid: Grid, request: Request) -> LossTable:
+    weight = [request.weight] if request.weight else []
+    header_row, columns = _find_headers(grid, [*request.lines, *weight, *request.year, *request.where])
+    body, lines = Body(grid, header_row, request.decimal), [columns[header] for header in request.lines]
+    keys = [columns[header] for header in request.year]
+    body.trim([*lines, *(columns[header] for header in weight)])
+    if not body.rows:
+        raise InputError("there are no losses under this header. Paste them in.", grid.place(header_row, lines[0]))
+    for header, wanted in request.where.items():
+        body.keep_matching(columns[header], wanted, header.place)
+    if keys:
+        oasis.keep_samples(body, keys)
+
+    amounts = np.array([body.amounts(column, "loss") for column in lines])
+    labels = (body.column(column) for column in range(body.width) if column not in lines)
+    if total_rows := totals.labelled_totals(amounts.sum(axis=0), labels, body.place_in(lines[0])):
         body.drop(total_rows, "total row")
-        losses = np.delete(losses, total_rows)
-    totals.refuse_bare_total(losses, body.place_in(loss_column))
-    weights = body.amounts(columns[request.weight], "weight") if request.weight else None
-    check_weights(weights, len(losses), (request.weight or request.loss).place)
-    origin = grid.span(body.numbers[0], body.numbers[-1], loss_column)
-    footprint = None if grid.source else Footprint(grid, header_row, tuple(columns.values()))
-    return LossTable(losses, weights, origin, tuple(body.skipped), footprint)
+        amounts = np.delete(amounts, total_rows, axis=1)
+    totals.refuse_bare_total(amounts.sum(axis=0), body.place_in(lines[0]))
+    weights = body.amounts(columns[weight[0]], "weight") if weight else None
+    check_weights(weights, len(body.rows), (request.weight or request.lines[0]).place)
+    if keys:
+        oasis.refuse_mixtures(body, keys, [columns[header] for header in request.where], request.year[0].place)
+    period_weight, warnings = oasis.period_weight(body) if keys and not weight else (None, ())
+    return LossTable(
+        tuple(header.name for header in request.lines),
+        amounts,
+        weights,
+        listed(list(dict.fromkeys(grid.span(body.numbers[0], body.numbers[-1], column) for column in lines))),
+        tuple(read_key(body.headers[column], body.column(column), body.place_in(column)) for column in keys),
+        grid.top + 1 + body.numbers,
+        period_weight,
+        warnings if keys else tuple(_looks_like_events(body)),
+        tuple(body.skipped),
+        None if grid.source else Footprint(grid, header_row, tuple(dict.fromkeys(columns.values()))),
+    )
+
+
+def _looks_like_events(body: Body) -> Iterator[str]:
+    column = next((found for name in ("Period", "Year") if (found := body.find(name)) is not None), None)
+    if column is not None and 1 < len(set(body.column(column))) < len(body.rows):
+        yield (
+            f"Several rows have the same {body.headers[column]}, yet each row is taken for a whole year or scenario. "
+            "If the rows are events, give the year column and the number of years."
+        )
 
 
 def _find_headers(grid: Grid, wanted: Sequence[Header]) -> tuple[int, dict[Header, int]]:
@@ -95,6 +142,7 @@ def _find_headers(grid: Grid, wanted: Sequence[Header]) -> tuple[int, dict[Heade
         if not found:
             known = [shortened(text_of(cell)) for cell in grid.rows[row] if not is_blank(cell)]
             advice = suggest(header.name, known) if likeness(row) > (0, 0) else "Put a header above the losses."
+            advice += " Separate several columns with semicolons." * ("," in header.name)
             raise InputError(f"{grid.name} has no column '{shortened(header.name)}'. {advice}", header.place)
         if len(found) > 1:
             raise InputError(
@@ -102,71 +150,3 @@ def _find_headers(grid: Grid, wanted: Sequence[Header]) -> tuple[int, dict[Heade
             )
         columns[header] = found[0]
     return row, columns
-
-
-class _Body:
-    """The rows under the headers that are still in play, with their row `numbers` in the grid."""
-
-    def __init__(self, grid: Grid, header_row: int, decimal: str | None) -> None:
-        self._grid, self._decimal = grid, decimal
-        self.width = len(grid.rows[header_row])
-        self.rows = list(grid.rows[header_row + 1 :])
-        self.numbers = np.arange(header_row + 1, len(grid.rows))
-        self.skipped: list[str] = []
-
-    def column(self, column: int) -> list[object]:
-        return list(map(itemgetter(column), self.rows))
-
-    def place_in(self, column: int) -> numbers.PlaceOf:
-        return lambda index: self._grid.place(int(self.numbers[index]), column)
-
-    def amounts(self, column: int, what: str) -> Floats:
-        return numbers.amounts(self.column(column), what, self.place_in(column), self._decimal, self._grid.delimiter)
-
-    def trim(self, columns: Sequence[int]) -> None:
-        """End the table at its last value in these columns, and make every row as wide as the header."""
-        below = 0
-        while self.rows and all(is_blank(self._grid.cell(len(self.rows) - 1 + self.numbers[0], at)) for at in columns):
-            below += not all(map(is_blank, self.rows.pop()))
-        self.numbers = self.numbers[: len(self.rows)]
-        if below:
-            self.skipped.append(f"{counted(below, 'row')} with other entries below the last loss")
-        for index in np.flatnonzero(np.fromiter(map(len, self.rows), int) != self.width):
-            row = self.rows[index]
-            if self._grid.delimiter and not all(map(is_blank, row[self.width :])):
-                raise InputError(
-                    f"the line has {len(row)} cells and the header only {self.width}. "
-                    "Put quotation marks round any value that contains the delimiter, or add the missing header.",
-                    self.place_in(self.width)(int(index)),
-                )
-            self.rows[index] = [*row, *[""] * (self.width - len(row))]
-        # In a sheet or a lone column, an empty row may as well be a loss that went missing, and is refused as one.
-        if self._grid.delimiter and self.width > 1 and "" in (first := self.column(columns[0])):
-            empty = [index for index, cell in enumerate(first) if not cell and all(map(is_blank, self.rows[index]))]
-            self.drop(empty, "empty line")
-
-    def drop(self, indices: Sequence[int], what: str, why: str = "") -> None:
-        if indices:
-            dropped = set(indices)
-            self.rows = [row for index, row in enumerate(self.rows) if index not in dropped]
-            self.numbers = np.delete(self.numbers, list(indices))
-            self.skipped.append(counted(len(indices), what) + why)
-
-    def keep_matching(self, column: int, header: Header, wanted: object) -> None:
-        cells = self.column(column)
-        distinct = list(dict.fromkeys(cells))
-        for cell in distinct:
-            if isinstance(cell, BrokenCell):
-                raise InputError(cell.fault, self.place_in(column)(cells.index(cell)))
-        matches = {cell for cell in distinct if self._same(cell, wanted)}
-        name, value = shortened(header.name), shortened(text_of(wanted))
-        if not matches:
-            advice = suggest(value, [shortened(text_of(cell)) for cell in distinct[:200]])
-            raise InputError(f"no row has {name} = {value}. {advice}", header.place)
-        self.drop([at for at, cell in enumerate(cells) if cell not in matches], "row", f" where {name} is not {value}")
-
-    def _same(self, cell: object, wanted: object) -> bool:
-        if isinstance(cell, str) and isinstance(wanted, int | float) and not isinstance(wanted, bool):
-            mark = self._decimal or ("," if self._grid.delimiter == ";" and "," in cell else ".")
-            return numbers.parse(cell.strip(), mark) == wanted
-        return plain(cell) == plain(wanted)

@@ -1,7 +1,7 @@
 """Total rows, which must never be taken for losses."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -20,7 +20,7 @@ _HINT = re.compile(r"tota|sum|somme|gesamt|average|mean|median|max|min|count")
 _FEWEST_ROWS = 5
 
 
-def labelled_totals(values: Floats, labels: Sequence[Sequence[object]], place_of: PlaceOf) -> list[int]:
+def labelled_totals(values: Floats, labels: Iterable[Sequence[object]], place_of: PlaceOf) -> list[int]:
     """The rows that another column calls a total, and that are one. A label that does not add up is refused."""
     totals: set[int] = set()
     for column in labels:
@@ -47,6 +47,18 @@ def labelled_totals(values: Floats, labels: Sequence[Sequence[object]], place_of
             raise InputError(reason, place_of(doubtful[0]))
         totals |= set() if doubtful else sums
     return sorted(totals)
+
+
+def is_a_label(text: str) -> bool:
+    return bool(_LABEL.fullmatch(text))
+
+
+def total_lines(amounts: Floats) -> list[int]:
+    """The lines that are the sum of two or more others, in every row."""
+    if np.count_nonzero(amounts.any(axis=1)) < 3:
+        return []
+    whole = amounts.sum(axis=0)
+    return [line for line, losses in enumerate(amounts) if np.abs(2 * losses - whole).sum() <= 1e-3 * losses.sum()]
 
 
 def refuse_bare_total(values: Floats, place_of: PlaceOf) -> None:

@@ -1,0 +1,35 @@
+"""A report's tables and sentences, as the cells that a formula spills."""
+
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+
+from xlrisk.functions.registry import LONGEST_TEXT, Value
+from xlrisk.problems.solution import Solution
+from xlrisk.report import content
+
+Row = Sequence[Value | None]
+Table = Sequence[Row]
+
+
+def plain(table: content.Table) -> list[Row]:
+    rows = [[cell.value if isinstance(cell, content.Figure) else cell for cell in row] for row in table.rows]
+    return [[column.title for column in table.columns], *rows]
+
+
+def layers(table: content.Table, solution: Solution, nothing: Mapping[str, Value]) -> Table:
+    """`nothing` has the cells, by title, of the row that stands for no layer at all."""
+    titles, *rows = plain(table)[: -1 if table.has_total else None]
+    # The count shows when an array range is too short for the table, as it can be in Calc.
+    labelled = [[*row, solution.status, f"{number} of {len(rows)}"] for number, row in enumerate(rows, 1)]
+    empty = {"Share": 0.0, "Expected loss": 0.0, **nothing}
+    labelled = labelled or [[*(empty.get(str(title)) for title in titles), solution.status, "0 of 0"]]
+    return [[*titles, "Status", "Row"], *labelled]
+
+
+def remarks(solution: Solution) -> Iterator[Row]:
+    binding = "; ".join(constraint.name for constraint in solution.constraints if constraint.binding)
+    texts = [("Binding", binding or "nothing"), ("Summary", solution.summary), ("Losses", solution.losses)]
+    texts += [*(("Warning", text) for text in solution.warnings), *(("Note", text) for text in solution.notes)]
+    for label, text in texts:
+        for number, line in enumerate(textwrap.wrap(text, LONGEST_TEXT)):
+            yield ["" if number else label, line]

@@ -1,0 +1,77 @@
+"""Dependence between simulated lines, by its spelling. A copula only orders each line's losses."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from xlrisk import spelling
+from xlrisk.arrays import Floats
+from xlrisk.errors import InputError
+from xlrisk.losses.distributions import Distribution
+from xlrisk.spelling import Call, Form
+
+# Draws a row of scores for each line, for so many scenarios. Only their order within a row matters.
+Copula = Callable[[np.random.Generator, int], Floats]
+
+
+def simulate(distributions: Sequence[Distribution], copula: Copula | None, scenarios: int, seed: int) -> Floats:
+    """`[line, scenario]`. Each line is as steady as it would be alone; without a copula they are independent."""
+    random = np.random.default_rng(seed)
+    losses = np.array([distribution.simulate(scenarios, random) for distribution in distributions])
+    if copula:
+        for line, scores in zip(losses, copula(random, scenarios)):
+            line[np.argsort(scores)] = np.sort(line)
+    return losses
+
+
+def parse_copula(text: str, lines: int) -> Copula | None:
+    call = spelling.parse(text)
+    if call.factor != 1:
+        raise InputError("a copula takes no factor. Remove it.")
+    if lines < 2:
+        raise InputError("a copula joins two or more distributions. Give one for each line, or remove the copula.")
+    catalogue: dict[str, Form[Copula | None]] = {
+        "Independent": Form("Independent", lambda _: None),
+        "Gaussian": Form("Gaussian(0.5)", partial(_gaussian, lines), takes_more=True),
+        "t": Form("t(0.5, 4)", partial(_student, lines), takes_more=True),
+        "Pareto": Form("Pareto(1.2)", partial(_pareto, lines)),
+    }
+    return spelling.build(call, catalogue, "copula")
+
+
+def _gaussian(lines: int, call: Call, others: int = 0) -> Copula:
+    """One correlation for all pairs, or the matrix above its diagonal, row by row."""
+    pairs, count = lines * (lines - 1) // 2, len(call.arguments) - others
+    if count not in (1, pairs):
+        each = f", or one for each of the {pairs} pairs (1 with 2, 1 with 3, ..., 2 with 3, ...)" if pairs > 1 else ""
+        raise InputError(f"{call.name} of {lines} lines takes one correlation{each}, not {count}.")
+    matrix = np.eye(lines)
+    matrix[np.triu_indices(lines, 1)] = [
+        call.number(position, "correlation", lambda value: abs(value) <= 1, "from -1 to 1") for position in range(count)
+    ]
+    variances, axes = np.linalg.eigh(matrix, UPLO="U")
+    if variances[0] < -1e-9:
+        raise InputError(f"no {lines} lines can have all these correlations at once. Bring them closer to 0.")
+    root = axes * np.sqrt(variances.clip(0)) @ axes.T  # the symmetric root is the same on every computer
+    return lambda random, scenarios: root @ random.standard_normal((lines, scenarios))
+
+
+def _student(lines: int, call: Call) -> Copula:
+    rule = "at least 1 (they come last, as in t(0.5, 4))"
+    freedom = call.number(len(call.arguments) - 1, "degrees of freedom", lambda value: 1 <= value < math.inf, rule)
+    normal = _gaussian(lines, call, others=1)
+    return lambda random, scenarios: normal(random, scenarios) / np.sqrt(random.chisquare(freedom, scenarios))
+
+
+def _pareto(lines: int, call: Call) -> Copula:
+    """Exponentials over one gamma variable. Any two lines have upper tail dependence 2^-shape."""
+    shape = call.positive(0, "shape")
+
+    def scores(random: np.random.Generator, scenarios: int) -> Floats:
+        # In logarithms, since a gamma variable of small shape underflows.
+        log_gamma = np.log(random.gamma(shape + 1, size=scenarios)) - random.exponential(size=scenarios) / shape
+        return -random.gumbel(size=(lines, scenarios)) - log_gamma
+
+    return scores

@@ -1,0 +1,56 @@
+"""What a problem needs of its losses, and what it is given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from xlrisk.arrays import Indices
+from xlrisk.errors import InputError, Place, suggest
+from xlrisk.losses import Portfolio
+from xlrisk.measures import Measure
+from xlrisk.model.fields import Fields
+from xlrisk.tables.grid import plain
+from xlrisk.tables.loss_table import Footprint, Header
+from xlrisk.wording import shortened
+
+
+class Needs(NamedTuple):
+    measures: Sequence[Measure] = ()  # the owner's first
+    by_row: bool = False  # so that a distribution must be simulated
+    lines: Sequence[Header] = ()  # exactly these, in this order
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    portfolio: Portfolio
+    description: str  # what was read, so that the user can check it
+    warnings: tuple[str, ...] = ()
+    footprint: Footprint | None = None
+    rows: Sequence[int | str] | Indices = ()  # what the user calls each of the portfolio's rows
+
+
+def headers(fields: Fields, key: str) -> list[Header]:
+    names = [item.text(key) or "" for item in fields.items(key)]
+    return [Header(name, fields.place_of(key)) for name in line_names(names, fields.place_of(key))]
+
+
+def line_names(given: Sequence[str | None], place: Place) -> list[str]:
+    names = [name or (f"Line {number}" if len(given) > 1 else "Loss") for number, name in enumerate(given, 1)]
+    seen: set[str] = set()
+    for name in names:
+        if plain(name) in seen:
+            raise InputError(f"'{shortened(name)}' stands twice. Keep only one.", place)
+        seen.add(plain(name))
+    return names
+
+
+def in_order(names: Sequence[str], needs: Needs, fields: Fields) -> list[int]:
+    """Where each needed line stands among the names."""
+    known = [plain(name) for name in names]
+    for name, place in needs.lines:
+        if plain(name) not in known:
+            raise InputError(f"'{shortened(name)}' is not among the loss columns. {suggest(name, names)}", place)
+    order = [known.index(plain(line.name)) for line in needs.lines] or list(range(len(names)))
+    for name in (name for line, name in enumerate(names) if line not in order):
+        fields.fail("columns", f"no entity owns the column '{shortened(name)}'. Add one, or leave the column out.")
+    return order

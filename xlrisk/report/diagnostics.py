@@ -1,0 +1,129 @@
+"""The Diagnostics page: what a reviewer checks."""
+
+import math
+from collections.abc import Iterator
+
+from xlrisk._version import __version__
+from xlrisk.model import schema
+from xlrisk.model.model import Model
+from xlrisk.problems.group import Group
+from xlrisk.problems.solution import Solution
+from xlrisk.problems.transfer import Transfer
+from xlrisk.report.content import Block, Cell, Column, Figure, Paragraph, Table
+from xlrisk.tables.grid import text_of
+from xlrisk.wording import amount
+
+_METHODS = {
+    "slices": "Each slice of the loss goes to whoever values it least.",
+    "conic": "A conic program over layers, checked against every scenario.",
+    "cuts": "Cuts on layers: a small linear program, checked against every scenario.",
+    "rows": "A program with a cession for each row.",
+    "set-aside": "A search over which scenarios lie beyond the level, with a convex program for each choice.",
+}
+_STATUSES = {
+    "optimal": "Every constraint holds, and the gap is at most 0.001%.",
+    "feasible": "Every constraint holds, but the gap could not be closed.",
+    "time-limit": "Every constraint holds; time ran out before the gap was closed.",
+}
+
+
+def blocks(model: Model, solution: Solution) -> tuple[Block, ...]:
+    problem = model.problem
+    parties = _entities(problem) if isinstance(problem, Group) else _sellers(problem, solution)
+    return _proof(solution), constraints(solution), *_budget(solution), _inputs(model), parties
+
+
+def _proof(solution: Solution) -> Table:
+    rows: tuple[tuple[Cell, ...], ...] = (
+        ("Status", solution.status, _STATUSES[solution.status]),
+        ("Objective", solution.objective, "Recomputed from the contract, apart from the solver."),
+        ("Lower bound", solution.bound, "No contract of this class on these losses and terms has a lower objective."),
+        ("Gap", Figure(solution.gap, "ratio"), "The objective less the bound, relative to the objective."),
+        ("Method", solution.method, _METHODS[solution.method]),
+        ("Time", f"{solution.seconds:.2f} s", "To solve and audit."),
+    )
+    return Table("Proof", (Column("", "text", 2), Column("Value"), Column("Meaning", "text", 7)), rows)
+
+
+def constraints(solution: Solution) -> Table:
+    rows = tuple(
+        (rule.name, rule.value, rule.sense, rule.limit, "binds" if rule.binding else "has room")
+        for rule in solution.constraints
+    )
+    return Table(
+        "Constraints",
+        (Column("", "text", 2), Column("Value"), Column("Must be"), Column("Limit"), Column("State")),
+        rows,
+    )
+
+
+def _budget(solution: Solution) -> Iterator[Paragraph]:
+    if solution.budget_value is not None:
+        yield Paragraph(
+            f"At the margin, one more unit of budget would lower the objective by {amount(solution.budget_value, 3)}, "
+            "after paying for it."
+            if solution.budget_value > 1e-6
+            else "A larger budget would buy nothing more at the margin."
+        )
+
+
+def _inputs(model: Model) -> Table:
+    problem, stated = model.problem, model.statement.one(schema.LOSSES)
+    rows: list[tuple[Cell, ...]] = [("Model", model.name), ("Losses", model.source.description)]
+    rows += [(key.label, _as_typed(stated.raw(key.name))) for key in schema.LOSSES.keys if stated.has(key.name)]
+    rows.append(("Contract class", problem.contract))
+    if isinstance(problem, Transfer):
+        terms = problem.terms
+        rows += [
+            ("Buyer's risk measure", problem.buyer.measure.name),
+            ("Buyer's weight", f"{problem.buyer.weight:g}"),
+            ("Budget", f"{terms.budget:,.15g}" if terms.budget < math.inf else "none"),
+            ("Minimum premium", f"{terms.min_premium:,.15g}" if terms.min_premium else "none"),
+            ("Rational", "Yes" if terms.rational else "No"),
+        ]
+        rows += [("Pricing", "per-line" if terms.per_line else "portfolio")] * (len(problem.portfolio.names) > 1)
+    rows.append(("Version", f"xlrisk {__version__}"))
+    return Table("Inputs", (Column("", "text", 2), Column("As used", "text", 8)), tuple(rows))
+
+
+def _as_typed(value: object) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{name} = {wanted}" for name, wanted in value.items())
+    return "; ".join(map(text_of, value)) if isinstance(value, list) else text_of(value)
+
+
+def _sellers(problem: Transfer, solution: Solution) -> Table:
+    rows = tuple(
+        (
+            seller.name,
+            seller.premium.name,
+            seller.measure.name if seller.measure else "none",
+            f"{seller.weight:g}",
+            seller.fixed_cost,
+            party.premium,
+        )
+        for seller, party in zip(problem.sellers, solution.parties)
+    )
+    columns = (
+        Column("Seller", "text"),
+        Column("Premium principle", "text"),
+        Column("Own measure", "text", 2),
+        Column("Weight"),
+        Column("Fixed cost"),
+        Column("Premium paid"),
+    )
+    return Table("Sellers", columns, rows)
+
+
+def _entities(problem: Group) -> Table:
+    rows = tuple(
+        (entity.name, entity.measure.name, line, entity.limit if entity.limit < math.inf else "none")
+        for entity, line in zip(problem.entities, problem.portfolio.names)
+    )
+    columns = (
+        Column("Entity", "text"),
+        Column("Risk measure", "text"),
+        Column("Loss column", "text", 2),
+        Column("Transfer limit"),
+    )
+    return Table("Entities", columns, rows)

@@ -1,0 +1,71 @@
+"""The report on a solution, page by page."""
+
+import datetime
+import math
+
+import numpy as np
+
+from xlrisk._version import __version__
+from xlrisk.losses import Scenarios
+from xlrisk.model.model import Model
+from xlrisk.problems.group import Group
+from xlrisk.problems.solution import Solution
+from xlrisk.report import diagnostics, group, transfer
+from xlrisk.report.charts import charts_of
+from xlrisk.report.content import SIGNATURE, Block, Column, Page, Paragraph, Report, Table
+from xlrisk.wording import decimals_for
+
+RESULTS, DIAGNOSTICS, CESSIONS = "Results", "Diagnostics", "Cessions"
+PAGES = (RESULTS, DIAGNOSTICS, CESSIONS)
+
+_MOST_LISTED = 1_000_000  # rows: a sheet ends soon after
+
+
+def report_of(model: Model, solution: Solution) -> Report:
+    problem = model.problem
+    results: list[Block] = [Paragraph(solution.summary, "headline")]
+    results += [Paragraph(warning, "warning") for warning in solution.warnings]
+    results += group.tables(solution) if isinstance(problem, Group) else transfer.tables(problem, solution)
+    results += [Paragraph(note) for note in (f"Losses: {solution.losses}", *solution.notes)]
+    title = "Transfers within the group" if isinstance(problem, Group) else "Reinsurance programme"
+    pages = [
+        Page(RESULTS, title, _with_content(results), charts_of(problem.portfolio, solution)),
+        Page(DIAGNOSTICS, "Diagnostics and inputs", _with_content(list(diagnostics.blocks(model, solution)))),
+    ]
+    if solution.cessions:
+        assert isinstance(problem.portfolio, Scenarios)
+        pages.append(_cessions(problem.portfolio, solution))
+    return Report(
+        tuple(pages),
+        byline=f"{SIGNATURE} {__version__} from {model.name} on {datetime.datetime.now():%Y-%m-%d at %H:%M}.",
+        decimals=_decimals(problem.unit, solution.premium),
+    )
+
+
+def _decimals(typical_loss: float, premium: float) -> int:
+    """Four digits of the premium where it is the smaller, unless it is next to nothing."""
+    return min(decimals_for(min(typical_loss, premium if premium > 1e-3 * typical_loss else math.inf)), 12)
+
+
+def _with_content(blocks: list[Block]) -> tuple[Block, ...]:
+    return tuple(block for block in blocks if isinstance(block, Paragraph) or block.rows)
+
+
+def _cessions(portfolio: Scenarios, solution: Solution) -> Page:
+    count, titles, columns = min(len(solution.rows), _MOST_LISTED), [], []
+    for name, losses in zip(portfolio.names, portfolio.amounts):
+        parts = [part for part in solution.cessions if part.line == name]
+        titles += [name, *(f"{name}: ceded to {part.party}" for part in parts)]
+        columns += [losses[:count], *(np.array(part.amounts[:count]) for part in parts)]
+    by_year = portfolio.events and not portfolio.years
+    listing = Table(
+        "",
+        (Column("Year" if by_year else "Row", "text"), *map(Column, titles)),
+        tuple(zip(solution.rows, *(column.tolist() for column in columns))),
+    )
+    note = f"What the {solution.contract} contract cedes. " + (
+        "Years without an event are left out." if by_year else "Rows are numbered as in the table of losses."
+    )
+    if count < len(solution.rows):
+        note += f" Only the first {count:,} fit a sheet; xlrisk run --json gives them all."
+    return Page(CESSIONS, "Cessions, row by row", (Paragraph(note),), listing=listing)

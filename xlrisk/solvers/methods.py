@@ -1,0 +1,78 @@
+"""Choose the method that suits a program, and solve it."""
+
+from dataclasses import fields, replace
+from typing import Literal
+
+import numpy as np
+
+from xlrisk.clock import Clock
+from xlrisk.contracts import Contract, Schedule, Tower, ceded
+from xlrisk.losses import Losses, Sample
+from xlrisk.solvers import slices
+from xlrisk.solvers.line import LineProgram
+from xlrisk.solvers.program import OPTIMAL_GAP, Outcome, Program
+
+Method = Literal["slices", "conic", "cuts", "rows", "set-aside"]
+
+
+def choose(program: Program) -> Method:
+    measures = [term.measure for term in program.terms]
+    if (program.contract == "comonotone" and program.portfolio.single) or _layers_of_the_total_are_best(program):
+        return "conic" if any(measure.deviation for measure in measures) else "slices"
+    if any(term.measure.blind_above is not None and not program.is_ordered(term) for term in program.terms):
+        return "set-aside"
+    return "cuts" if program.contract == "comonotone" else "rows"
+
+
+def solve(program: Program, clock: Clock, method: Method) -> Outcome[Contract]:
+    if method not in ("slices", "conic"):
+        return _jointly(program, clock, method)
+    if program.contract == "comonotone":
+        assert program.portfolio.single
+        outcome = _one_loss(program, program.portfolio.single, clock, method)
+        return Outcome((outcome.contract,), outcome.objective, outcome.bound, outcome.multipliers, outcome.indifference)
+    portfolio = program.scenarios
+    totals = portfolio.totals(portfolio.amounts.sum(axis=0))
+    outcome = _one_loss(program, Sample(totals, portfolio.weights), clock, method)
+    shares = np.array([ceded(outcome.contract.cession(party), totals) for party in range(program.parties)])
+    shares = (shares / np.where(totals > 0, totals, 1.0))[:, portfolio.years.of_row if portfolio.years else slice(None)]
+    contract = tuple(Schedule(shares * line) for line in portfolio.amounts)
+    return Outcome(contract, outcome.objective, outcome.bound, outcome.multipliers)
+
+
+def _layers_of_the_total_are_best(program: Program) -> bool:
+    """Any sharing of a loss can be made comonotone without raising a convex measure of anyone's part."""
+    if program.contract == "comonotone" or any(term.measure.blind_above is not None for term in program.terms):
+        return False
+    lines = len(program.portfolio.names)
+    of_totals = all(sorted(term.holdings) == [(line, term.party) for line in range(lines)] for term in program.terms)
+    return of_totals and (program.contract == "free" or program.portfolio.single is not None)
+
+
+def _one_loss(program: Program, losses: Losses, clock: Clock, method: Method) -> Outcome[Tower]:
+    on_a_line = LineProgram(**{field.name: getattr(program, field.name) for field in fields(program)}, losses=losses)
+    if method == "slices":
+        return slices.solve(on_a_line, clock)
+    from xlrisk.solvers import conic  # importing cvxpy takes most of a second
+
+    return conic.solve(on_a_line, clock)
+
+
+def _jointly(program: Program, clock: Clock, method: Method) -> Outcome[Contract]:
+    from xlrisk.solvers import cuts, mixed_integer, relaxation, set_aside
+    from xlrisk.solvers.parts import Parts
+
+    parts = Parts.of(program)
+    convex: set_aside.Convex = cuts.solve
+    if program.contract != "comonotone":
+        from xlrisk.solvers import rows
+
+        convex = rows.solve
+    if all(part.is_convex for part in parts.curved):
+        outcome = convex(parts, clock)
+    else:
+        outcome = set_aside.improved(parts, convex, clock.portion(0.6))
+        outcome = replace(outcome, bound=relaxation.lower_bound(parts, convex, clock, outcome))
+        if outcome.objective - outcome.bound > OPTIMAL_GAP * program.size(outcome.bound):
+            outcome = mixed_integer.proved(parts, convex, clock, outcome)
+    return Outcome(parts.restated(outcome.contract), outcome.objective, outcome.bound, outcome.multipliers)
