@@ -1,9 +1,14 @@
 import sys
 
-from benchmarks import engine, functions
+from benchmarks import engine, functions, joint
 
 BENCHMARKS = {
     "dense": engine.against_dense_form,
+    "sparse": engine.against_sparse_form,
+    "group": joint.group_in_layers,
+    "free": joint.free_group,
+    "growth": joint.growth,
+    "var": joint.var_of_a_sum,
     "million": engine.million_rows,
     "memory": engine.memory,
     "functions": functions.worksheet_functions,

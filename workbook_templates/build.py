@@ -5,10 +5,16 @@ import io
 
 import xlsxwriter
 
-from workbook_templates import functions, transfer
+from workbook_templates import events, functions, group, lines, transfer
 from xlrisk.report.style import Styles
 
-BUILDERS = {"transfer": transfer.build, "functions": functions.build}
+BUILDERS = {
+    "transfer": transfer.build,
+    "lines": lines.build,
+    "events": events.build,
+    "group": group.build,
+    "functions": functions.build,
+}
 
 
 def template_bytes(name: str) -> bytes:

@@ -4,29 +4,40 @@ import ast
 from collections.abc import Sequence
 from typing import Any
 
+from workbook_templates import examples as simulated
 from workbook_templates import sheets
 from xlrisk.functions.catalogue import FUNCTIONS, WHY
 from xlrisk.functions.registry import Failure, Function, Rows
-from xlrisk.losses import parse_distribution
 from xlrisk.report.style import Styles, text_height
 from xlrisk.tables.grid import column_letters
 
 _STEPS = (
-    ("1. Look", "The Functions sheet has the yellow inputs and a formula for each figure; Optimum has the tables."),
+    (
+        "1. Look",
+        "The Functions sheet has the yellow inputs and a formula for each figure. Tables have sheets of their own.",
+    ),
     (
         "2. Change",
-        "With the add-in, in Excel for Windows or LibreOffice Calc, every figure follows the inputs and the Losses "
-        "sheet. Without it you see the saved values, and a formula that recalculates shows #NAME?; the last "
+        "With the add-in, in Excel for Windows or LibreOffice Calc, every figure follows the inputs and the "
+        "losses. Without it you see the saved values, and a formula that recalculates shows #NAME?; the last "
         "sheet keeps plain copies of the tables.",
     ),
     ("3. Mend", "If formulas show #NAME? although the add-in is installed, choose Repair formulas on the xlrisk tab."),
 )
-_AMOUNT, _PERCENT = "#,##0.00", "0.00%"
+_AMOUNT, _PERCENT, _TEXT = "#,##0.00", "0.00%", "General"
 _TABLE_FORMATS = {
-    "XLR_OPTIMISE": ("General", "General", _PERCENT, *[_AMOUNT] * 4, *[_PERCENT] * 3, "General", "General"),
-    "XLR_DIAGNOSTICS": ("General", "#,##0.00##"),
+    "XLR_OPTIMISE": (*[_TEXT] * 3, _PERCENT, *[_AMOUNT] * 4, *[_PERCENT] * 3, _TEXT, _TEXT),
+    "XLR_DIAGNOSTICS": (_TEXT, "#,##0.00##"),
+    "XLR_EXCEEDANCE": ("#,##0", *[_AMOUNT] * 4),
+    "XLR_GROUP": (*[_TEXT] * 4, _PERCENT, *[_AMOUNT] * 3, *[_PERCENT] * 2, _TEXT, _TEXT),
+    "XLR_CAPITAL": (_TEXT, _TEXT, *[_AMOUNT] * 4, _PERCENT, *[_AMOUNT] * 2),
 }
-_TABLE_WIDTHS = (22, 30, *[12.5] * 10)
+_TABLE_SHEETS = {
+    "Optimum": ("XLR_OPTIMISE", "XLR_DIAGNOSTICS"),
+    "Curves": ("XLR_EXCEEDANCE",),
+    "Group": ("XLR_GROUP", "XLR_CAPITAL"),
+}
+_TABLE_WIDTHS = (22, 30, *[12.5] * 11)
 _MISTAKE = 'Losses, "VaR(99.5)"'
 # Room for more layers or warnings than the example has: a spill needs empty cells.
 _SPARE_ROWS = 8
@@ -59,10 +70,10 @@ class _Examples:
         """Returns how many rows the result takes. Unless `live`, only its values are written."""
         formula, rows = f"={function.name}({function.example})", self.result(function, function.example)
         assert not isinstance(rows, Failure), rows
-        formats = _TABLE_FORMATS.get(function.name, (_AMOUNT,))
+        formats = _TABLE_FORMATS.get(function.name, (_AMOUNT,) * len(rows[0]))
 
         def style(down: int, across: int) -> Any:
-            is_header = function.name == "XLR_OPTIMISE" and not down
+            is_header = _has_header(function) and not down
             return self._styles(
                 "header" if is_header else "plain", num_format=formats[across], **({"align": "left"} | look)
             )
@@ -73,12 +84,16 @@ class _Examples:
         last = (row + len(rows) - 1, column + len(rows[0]) - 1)
         if live:
             sheet.write_dynamic_array_formula(row, column, *last, formula, style(0, 0), rows[0][0])
-        for down in range(len(rows) + _SPARE_ROWS * (live and len(formats) > 1)):
+        for down in range(len(rows) + _SPARE_ROWS * (live and function.name in _TABLE_FORMATS)):
             for across in range(live and not down, len(formats)):
                 sheet.write(
                     row + down, column + across, rows[down][across] if down < len(rows) else None, style(down, across)
                 )
         return len(rows)
+
+
+def _has_header(function: Function) -> bool:
+    return function.name in _TABLE_FORMATS and function.name != "XLR_DIAGNOSTICS"
 
 
 def build(workbook: Any, styles: Styles) -> None:
@@ -89,35 +104,38 @@ def build(workbook: Any, styles: Styles) -> None:
         workbook, styles, "The worksheet functions", "Each of xlrisk's functions, at work on one example.", _STEPS
     )
     examples = _Examples(workbook, styles)
-    losses = parse_distribution("Lognormal(6.4, 1)").simulate(2500, 2026).round(2).tolist()
+    (losses,) = simulated.lines({"Loss": "Lognormal(6.4, 1)"}, 2500).values()
     subtitle = (
         "Simulated. The name Losses covers the header and the whole column below it, so paste in as many as you like."
     )
     sheets.loss_sheet(workbook, styles, subtitle, {"Loss": losses})
     examples.name("Losses", "Losses!$A$4:$A$1048576", [[loss] for loss in losses])
+    lines, events = (
+        simulated.lines(simulated.CASE_STUDY, 2000, "Gaussian(0.3)"),
+        simulated.events(1000, 0.6, "Pareto(2.2, 1500)"),
+    )
+    sheets.loss_sheet(
+        workbook, styles, "Simulated. The name Lines covers both columns, with their headers.", lines, "Lines"
+    )
+    examples.name("Lines", "Lines!$A$4:$B$1048576", [list(lines), *map(list, zip(*lines.values()))])
+    sheets.loss_sheet(
+        workbook, styles, "1,000 simulated years. The columns are named EventYears and Events.", events, "Events"
+    )
+    for name, column, values in zip(("EventYears", "Events"), "AB", events.values()):
+        examples.name(name, f"Events!${column}$4:${column}$1048576", [[float(value)] for value in values])
     _functions_sheet(workbook, styles, examples)
-    subtitle = (
-        "Each table is one formula, in its first cell, on the inputs of the Functions sheet. They share one solve."
-    )
-    _tables(
-        sheets.start_sheet(workbook, styles, "Optimum", "The optimum", subtitle, _TABLE_WIDTHS),
-        styles,
-        examples,
-        live=True,
-    )
+    subtitle = "Each table is one formula, in its first cell, on the inputs of the Functions sheet."
+    for title, names in _TABLE_SHEETS.items():
+        _tables(sheets.start_sheet(workbook, styles, title, title, subtitle, _TABLE_WIDTHS), styles, examples, names)
     # Calc recalculates every array formula on opening, so without xlrisk it loses their saved values.
     subtitle = "Plain copies of the example's tables, for reading without xlrisk. They do not follow the inputs."
-    _tables(
-        sheets.start_sheet(workbook, styles, "Saved tables", "The tables as first saved", subtitle, _TABLE_WIDTHS),
-        styles,
-        examples,
-        live=False,
-    )
+    sheet = sheets.start_sheet(workbook, styles, "Saved tables", "The tables as first saved", subtitle, _TABLE_WIDTHS)
+    _tables(sheet, styles, examples, [name for name, function in FUNCTIONS.items() if function.spills], live=False)
 
 
 def _functions_sheet(workbook: Any, styles: Styles, examples: _Examples) -> None:
     subtitle = "Change the yellow cells. The formulas refer to them by name."
-    sheet = sheets.start_sheet(workbook, styles, "Functions", "Functions", subtitle, (18, 18, 18, 12, 46, 50))
+    sheet = sheets.start_sheet(workbook, styles, "Functions", "Functions", subtitle, (18, 18, 18, 20, 52, 50))
     sheet.fit_to_pages(1, 1)
     row = 3
     inputs: tuple[tuple[str, Sequence[str], Sequence[Sequence[object]]], ...] = (
@@ -126,6 +144,8 @@ def _functions_sheet(workbook: Any, styles: Styles, examples: _Examples) -> None
         ("Sellers", ("Name", "Premium principle"), [["Re A", "EV(120%)"], ["Re B", "1.05*Wang(0.35)"]]),
         ("Layers", ("Attachment", "Limit", "Share"), [[1000.0, 2500.0, 0.8], [3500.0, "unlimited", 1.0]]),
         ("Claims", (), [[600.0], [2000.0], [5000.0]]),
+        ("Distributions", (), [["Lognormal(6.4, 1)", "Pareto(3, 2000)"]]),
+        ("Entities", ("Name", "Loss column", "Risk measure", "Transfer limit"), simulated.ENTITIES),
     )
     for name, headers, rows in inputs:
         sheet.write_string(row, 0, name, styles("plain", bold=True))
@@ -166,14 +186,13 @@ def _describe(sheet: Any, styles: Styles, row: int, name: str, formula: str, sum
     sheet.write_string(row, 5, summary, styles("note", valign="top"))
 
 
-def _tables(sheet: Any, styles: Styles, examples: _Examples, live: bool) -> None:
-    sheet.fit_to_pages(1, 1)
+def _tables(sheet: Any, styles: Styles, examples: _Examples, names: Sequence[str], live: bool = True) -> None:
+    sheet.fit_to_pages(1, int(live))
     row = 2
-    for function in FUNCTIONS.values():
-        if function.name in _TABLE_FORMATS or (function.spills and not live):
-            sheet.set_row(row, 26)
-            sheet.write_string(row, 0, f"={function.name}({function.example})", styles("heading"))
-            if function.name == "XLR_OPTIMISE":
-                sheet.set_row(row + 1, 31)
-            row += 1 + examples.formula(sheet, row + 1, 0, function, live) + _SPARE_ROWS * live
-    sheet.print_area(0, 0, row, 13)
+    for function in map(FUNCTIONS.__getitem__, names):
+        sheet.set_row(row, 26)
+        sheet.write_string(row, 0, f"={function.name}({function.example})", styles("heading"))
+        if _has_header(function):
+            sheet.set_row(row + 1, 31)
+        row += 1 + examples.formula(sheet, row + 1, 0, function, live) + _SPARE_ROWS * live
+    sheet.print_area(0, 0, row, 14)

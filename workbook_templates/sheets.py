@@ -3,11 +3,33 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from xlrisk.contracts import CONTRACT_CLASSES
 from xlrisk.model import schema
 from xlrisk.report.content import SIGNATURE
 from xlrisk.report.pages import RESULTS
 from xlrisk.report.style import Styles, set_up_page, text_height
 
+SOLVE = (
+    "3. Solve",
+    "Choose Optimise on the xlrisk tab in Excel, or in the xlrisk menu in LibreOffice Calc. Without the add-in, "
+    'save the workbook and run xlrisk run "NAME.xlsx" in a terminal: the answer is written to NAME.results.xlsx.',
+)
+READ = (
+    "4. Read",
+    "The first sentence is the programme. Every figure is recomputed from its layers, and the Diagnostics sheet "
+    "shows how close to the best possible it is proven to be. Read any warnings: the answer is only as good as "
+    "the losses.",
+)
+TOO_LARGE = (
+    "Large tables",
+    "Losses that do not fit a sheet can stay in a CSV file. Give its name as the File on the Model sheet.",
+)
+SIMULATE = (
+    "No scenarios?",
+    "On the Model sheet, clear Sheet and give a Distribution for each line, with semicolons between them, and a "
+    "Copula. They are taken in the order of the loss columns, which then only name the lines.",
+)
+EXAMPLE = "The example is simulated. Clear it before you paste, so that none of it stays below your own rows."
 MEASURES = (
     ("VaR(99.5%)", "The loss exceeded once in 200. Also VaR(0.995) or VaR(1 in 200)."),
     ("TVaR(99%)", "The average of the worst 1% of outcomes. Also CVaR or ES."),
@@ -56,21 +78,27 @@ def guide_sheet(workbook: Any, styles: Styles, title: str, purpose: str, steps: 
     workbook.define_name("Measures", f"=Guide!$A${row + 2}:$A${end}")
 
 
-def loss_sheet(workbook: Any, styles: Styles, subtitle: str, columns: Mapping[str, Sequence[float]]) -> None:
-    sheet = start_sheet(workbook, styles, schema.LOSS_SHEET, "Losses", subtitle, ())
+def loss_sheet(
+    workbook: Any, styles: Styles, subtitle: str, columns: Mapping[str, Sequence[float]], name: str = schema.LOSS_SHEET
+) -> None:
+    sheet = start_sheet(workbook, styles, name, name, subtitle, ())
     sheet.set_portrait()
     sheet.hide_gridlines(1)
-    sheet.set_column(0, 7, 16, styles("plain", num_format="#,##0.00"))
+    for column in range(8):
+        sheet.set_column(column, column, 16, styles("plain", num_format="#,##0.00"))
     for column, (header, values) in enumerate(columns.items()):
+        if isinstance(values[0], int):
+            sheet.set_column(column, column, 10, styles("plain", num_format="0"))
         sheet.write_string(3, column, header, styles("header", align="right"))
         sheet.write_column(4, column, values)
     sheet.freeze_panes(4, 0)
     sheet.repeat_rows(3)
 
 
-def results_sheet(workbook: Any, styles: Styles, advice: str) -> None:
+def results_sheet(workbook: Any, styles: Styles) -> None:
+    advice = "Nothing is solved yet. Choose Optimise, and the answer will appear here."
     byline = f"{SIGNATURE}. It may replace this sheet, so keep your own work on another."
-    sheet = start_sheet(workbook, styles, RESULTS, "Reinsurance programme", byline, (120,))
+    sheet = start_sheet(workbook, styles, RESULTS, RESULTS, byline, (120,))
     sheet.set_row(3, 60)
     sheet.write_string(3, 0, advice, styles("headline"))
 
@@ -78,7 +106,7 @@ def results_sheet(workbook: Any, styles: Styles, advice: str) -> None:
 class ModelSheet:
     """Writes the Model sheet from the schema, section by section."""
 
-    _WIDTHS = (24, 26, 24, 24, 24, 14)
+    _WIDTHS = (24, 30, 24, 24, 24, 14)
     _SPARE_ROWS = 4
 
     def __init__(self, workbook: Any, styles: Styles) -> None:
@@ -110,6 +138,9 @@ class ModelSheet:
                 self._input(column, section, key.name, values.get(key.name))
             self._row += 1
 
+    def general(self, task: str) -> None:
+        self.labelled(schema.GENERAL, {"task": task, "contract": "comonotone", "format_version": schema.FORMAT_VERSION})
+
     def _heading(self, section: schema.Section) -> None:
         self._sheet.set_row(self._row, 26)
         self._sheet.write_string(self._row, 0, section.title, self._styles("heading"))
@@ -129,7 +160,17 @@ class ModelSheet:
 def _rule(section: schema.Section, key: str) -> dict[str, Any] | None:
     if key in ("measure", "premium"):  # the list only suggests: any spelling may be typed
         return {"validate": "list", "source": "=Measures", "show_error": False}
-    if key in ("budget", "min_premium", "fixed_cost") or (key == "weight" and section is not schema.LOSSES):
+    if key in ("budget", "min_premium", "fixed_cost", "limit", "years") or (
+        key == "weight" and section is not schema.LOSSES
+    ):
         return {"validate": "decimal", "criteria": ">=", "value": 0, "error_message": "Enter a number of 0 or more."}
-    choices = {"rational": ["Yes", "No"], "task": ["transfer"]}
+    if key == "copula":
+        return {"validate": "list", "source": ["Independent", "Gaussian(0.5)", "Pareto(1.2)"], "show_error": False}
+    choices = {
+        "rational": ["Yes", "No"],
+        "task": ["transfer", "group"],
+        "contract": list(CONTRACT_CLASSES),
+        "pricing": ["per-line", "portfolio"],
+        "basis": ["occurrence", "aggregate"],
+    }
     return {"validate": "list", "source": choices[key]} if key in choices else None

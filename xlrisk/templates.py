@@ -7,6 +7,9 @@ from xlrisk.errors import InputError, suggest
 
 TEMPLATES = {
     "transfer": "one line of losses and a panel of reinsurers",
+    "lines": "several dependent lines and a panel of reinsurers",
+    "events": "a catastrophe model's events by year",
+    "group": "the entities of a group and their capital",
     "functions": "every worksheet function at work",
 }
 

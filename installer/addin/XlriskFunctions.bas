@@ -41,36 +41,60 @@ failed:
     XLR_PREMIUM = Refused(Err.Description)
 End Function
 
-Public Function XLR_SIMULATE(distribution, scenarios, Optional seed)
+Public Function XLR_SIMULATE(distribution, scenarios, Optional seed, Optional copula)
     On Error GoTo failed
-    XLR_SIMULATE = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_SIMULATE", Array(Places(distribution, scenarios, seed), Plain(distribution), Plain(scenarios), Plain(seed)), ThisWorkbook, Application.Caller))
+    XLR_SIMULATE = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_SIMULATE", Array(Places(distribution, scenarios, seed, copula), Plain(distribution), Plain(scenarios), Plain(seed), Plain(copula)), ThisWorkbook, Application.Caller))
     Exit Function
 failed:
     XLR_SIMULATE = Refused(Err.Description)
 End Function
 
-Public Function XLR_OPTIMISE(losses, measure, sellers, Optional budget, Optional weights, Optional terms)
+Public Function XLR_OPTIMISE(losses, measure, sellers, Optional budget, Optional weights, Optional terms, Optional year)
     On Error GoTo failed
-    XLR_OPTIMISE = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_OPTIMISE", Array(Places(losses, measure, sellers, budget, weights, terms), Plain(losses), Plain(measure), Plain(sellers), Plain(budget), Plain(weights), Plain(terms)), ThisWorkbook, Application.Caller))
+    XLR_OPTIMISE = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_OPTIMISE", Array(Places(losses, measure, sellers, budget, weights, terms, year), Plain(losses), Plain(measure), Plain(sellers), Plain(budget), Plain(weights), Plain(terms), Plain(year)), ThisWorkbook, Application.Caller))
     Exit Function
 failed:
     XLR_OPTIMISE = Refused(Err.Description)
 End Function
 
-Public Function XLR_RETENTION(losses, measure, sellers, Optional budget, Optional weights, Optional terms)
+Public Function XLR_RETENTION(losses, measure, sellers, Optional budget, Optional weights, Optional terms, Optional year)
     On Error GoTo failed
-    XLR_RETENTION = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_RETENTION", Array(Places(losses, measure, sellers, budget, weights, terms), Plain(losses), Plain(measure), Plain(sellers), Plain(budget), Plain(weights), Plain(terms)), ThisWorkbook, Application.Caller))
+    XLR_RETENTION = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_RETENTION", Array(Places(losses, measure, sellers, budget, weights, terms, year), Plain(losses), Plain(measure), Plain(sellers), Plain(budget), Plain(weights), Plain(terms), Plain(year)), ThisWorkbook, Application.Caller))
     Exit Function
 failed:
     XLR_RETENTION = Refused(Err.Description)
 End Function
 
-Public Function XLR_DIAGNOSTICS(losses, measure, sellers, Optional budget, Optional weights, Optional terms)
+Public Function XLR_DIAGNOSTICS(losses, measure, sellers, Optional budget, Optional weights, Optional terms, Optional year)
     On Error GoTo failed
-    XLR_DIAGNOSTICS = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_DIAGNOSTICS", Array(Places(losses, measure, sellers, budget, weights, terms), Plain(losses), Plain(measure), Plain(sellers), Plain(budget), Plain(weights), Plain(terms)), ThisWorkbook, Application.Caller))
+    XLR_DIAGNOSTICS = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_DIAGNOSTICS", Array(Places(losses, measure, sellers, budget, weights, terms, year), Plain(losses), Plain(measure), Plain(sellers), Plain(budget), Plain(weights), Plain(terms), Plain(year)), ThisWorkbook, Application.Caller))
     Exit Function
 failed:
     XLR_DIAGNOSTICS = Refused(Err.Description)
+End Function
+
+Public Function XLR_GROUP(losses, entities, Optional weights, Optional terms, Optional year)
+    On Error GoTo failed
+    XLR_GROUP = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_GROUP", Array(Places(losses, entities, weights, terms, year), Plain(losses), Plain(entities), Plain(weights), Plain(terms), Plain(year)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_GROUP = Refused(Err.Description)
+End Function
+
+Public Function XLR_CAPITAL(losses, entities, Optional weights, Optional terms, Optional year)
+    On Error GoTo failed
+    XLR_CAPITAL = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_CAPITAL", Array(Places(losses, entities, weights, terms, year), Plain(losses), Plain(entities), Plain(weights), Plain(terms), Plain(year)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_CAPITAL = Refused(Err.Description)
+End Function
+
+Public Function XLR_EXCEEDANCE(losses, year, years, Optional layers, Optional periods)
+    On Error GoTo failed
+    XLR_EXCEEDANCE = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_EXCEEDANCE", Array(Places(losses, year, years, layers, periods), Plain(losses), Plain(year), Plain(years), Plain(layers), Plain(periods)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_EXCEEDANCE = Refused(Err.Description)
 End Function
 
 Public Function XLR_VERSION()

@@ -10,6 +10,30 @@ Public Sub OnXlriskNewTransfer(control As IRibbonControl)
     XlriskNewTransfer
 End Sub
 
+Public Sub XlriskNewLines()
+    RunCommand "new:lines"
+End Sub
+
+Public Sub OnXlriskNewLines(control As IRibbonControl)
+    XlriskNewLines
+End Sub
+
+Public Sub XlriskNewEvents()
+    RunCommand "new:events"
+End Sub
+
+Public Sub OnXlriskNewEvents(control As IRibbonControl)
+    XlriskNewEvents
+End Sub
+
+Public Sub XlriskNewGroup()
+    RunCommand "new:group"
+End Sub
+
+Public Sub OnXlriskNewGroup(control As IRibbonControl)
+    XlriskNewGroup
+End Sub
+
 Public Sub XlriskNewFunctions()
     RunCommand "new:functions"
 End Sub
@@ -87,34 +111,59 @@ Public Function DescribeFunctions() As Boolean
             "A premium principle, such as EV(25%) or SD(0.3).", _
             "The probability or weight of each loss. Left out, all are equally likely.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_SIMULATE", _
-        Category:="xlrisk", Description:="A column of simulated losses: one from each of so many equally likely bands, in random order.", _
-        ArgumentDescriptions:=Array("A distribution, such as Lognormal(6.4, 1) or Pareto(3, 2000).", _
-            "How many losses to draw.", _
-            "A whole number. The same seed gives the same losses. Left out, it is 1.")
+        Category:="xlrisk", Description:="A column of simulated losses for each line: one from each of so many equally likely bands, in random order.", _
+        ArgumentDescriptions:=Array("A distribution, such as Pareto(3, 2000). Or a row or column of them, one for each line.", _
+            "How many scenarios to draw.", _
+            "A whole number. The same seed gives the same losses. Left out, it is 1.", _
+            "Joins the lines: Gaussian(0.5), t(0.5, 4) or Pareto(1.2). Left out, they are independent.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_OPTIMISE", _
         Category:="xlrisk", Description:="The optimal programme, as a table with a row for each layer. Read XLR_DIAGNOSTICS for its warnings.", _
-        ArgumentDescriptions:=Array("One column or row of losses, or a distribution such as Pareto(3, 2000).", _
+        ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
             "The buyer's risk measure, such as TVaR(99%).", _
             "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost.", _
             "The most to spend on premiums. Left out, there is no limit.", _
             "The probability or weight of each loss. Left out, all are equally likely.", _
-            "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight.")
+            "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight, Pricing, Number of years, Basis.", _
+            "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_RETENTION", _
-        Category:="xlrisk", Description:="The lowest attachment of the optimal programme; #N/A if it is best to buy nothing.", _
-        ArgumentDescriptions:=Array("One column or row of losses, or a distribution such as Pareto(3, 2000).", _
+        Category:="xlrisk", Description:="The lowest attachment of the optimal programme for one line; #N/A if it is best to buy nothing.", _
+        ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
             "The buyer's risk measure, such as TVaR(99%).", _
             "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost.", _
             "The most to spend on premiums. Left out, there is no limit.", _
             "The probability or weight of each loss. Left out, all are equally likely.", _
-            "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight.")
+            "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight, Pricing, Number of years, Basis.", _
+            "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_DIAGNOSTICS", _
         Category:="xlrisk", Description:="The optimal programme's proof, totals and warnings, as labels and values. Look a figure up by its label.", _
-        ArgumentDescriptions:=Array("One column or row of losses, or a distribution such as Pareto(3, 2000).", _
+        ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
             "The buyer's risk measure, such as TVaR(99%).", _
             "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost.", _
             "The most to spend on premiums. Left out, there is no limit.", _
             "The probability or weight of each loss. Left out, all are equally likely.", _
-            "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight.")
+            "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight, Pricing, Number of years, Basis.", _
+            "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_GROUP", _
+        Category:="xlrisk", Description:="The best transfers within a group, as a table with a row for each layer. Read XLR_CAPITAL for its warnings.", _
+        ArgumentDescriptions:=Array("A column of losses for each entity, under its header. A row is one joint scenario.", _
+            "A row for each entity: name, loss column, risk measure and, if wanted, transfer limit.", _
+            "The probability or weight of each loss. Left out, all are equally likely.", _
+            "Two columns, name and value, for Number of years and Basis.", _
+            "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_CAPITAL", _
+        Category:="xlrisk", Description:="Each entity's capital and its cost, before and after the best transfers; the group's as one; and the proof.", _
+        ArgumentDescriptions:=Array("A column of losses for each entity, under its header. A row is one joint scenario.", _
+            "A row for each entity: name, loss column, risk measure and, if wanted, transfer limit.", _
+            "The probability or weight of each loss. Left out, all are equally likely.", _
+            "Two columns, name and value, for Number of years and Basis.", _
+            "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_EXCEEDANCE", _
+        Category:="xlrisk", Description:="The largest event of a year (OEP) and the year's total (AEP) by return period, gross and net.", _
+        ArgumentDescriptions:=Array("One column of event losses.", _
+            "The year of each event, in one column or more.", _
+            "How many years the events cover, loss-free ones included.", _
+            "Layers that apply to each event, as in XLR_CEDED. Left out, net is gross.", _
+            "The return periods wanted. Left out, ten from 2 to 1,000 years.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_VERSION", _
         Category:="xlrisk", Description:="The version of xlrisk that is calculating."
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_WHY", _

@@ -6,6 +6,9 @@
         <group id="xlriskGroup" label="Reinsurance">
           <menu id="XlriskNew" label="New from template" supertip="Start a workbook from a template. It is saved in your Documents folder." imageMso="FileNew" size="large">
             <button id="XlriskNewTransfer" label="Transfer" supertip="A workbook with one line of losses and a panel of reinsurers." onAction="XlriskRibbon.OnXlriskNewTransfer"/>
+            <button id="XlriskNewLines" label="Lines" supertip="A workbook with several dependent lines and a panel of reinsurers." onAction="XlriskRibbon.OnXlriskNewLines"/>
+            <button id="XlriskNewEvents" label="Events" supertip="A workbook with a catastrophe model's events by year." onAction="XlriskRibbon.OnXlriskNewEvents"/>
+            <button id="XlriskNewGroup" label="Group" supertip="A workbook with the entities of a group and their capital." onAction="XlriskRibbon.OnXlriskNewGroup"/>
             <button id="XlriskNewFunctions" label="Functions" supertip="A workbook with every worksheet function at work." onAction="XlriskRibbon.OnXlriskNewFunctions"/>
           </menu>
           <button id="XlriskCheck" label="Check inputs" supertip="Read the model and its losses, and say what was found, without solving." imageMso="Spelling" size="large" onAction="XlriskRibbon.OnXlriskCheck"/>

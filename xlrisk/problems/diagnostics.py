@@ -91,7 +91,8 @@ def exceedance(portfolio: Portfolio, retained: Cover, periods: Sequence[int] = C
 
 
 def constraint(name: str, value: float, sense: Literal["at most", "at least"], limit: float, unit: float) -> Constraint:
-    return Constraint(name, value, sense, limit, math.isclose(value, limit, rel_tol=1e-6, abs_tol=1e-9 * unit))
+    """A contract within the gap of the optimum may stop a little short of a limit that binds."""
+    return Constraint(name, value, sense, limit, math.isclose(value, limit, rel_tol=2e-4, abs_tol=1e-9 * unit))
 
 
 def constraints(problem: Transfer, found: Audit) -> Iterator[Constraint]:

@@ -7,7 +7,7 @@ from xlrisk.contracts import Cover
 from xlrisk.losses import Portfolio, Scenarios
 from xlrisk.problems.solution import Solution
 from xlrisk.solvers.program import OPTIMAL_GAP
-from xlrisk.wording import amount, percent
+from xlrisk.wording import amount
 
 
 def by_row(portfolio: Portfolio, covers: Sequence[Cover]) -> list[Cover]:
@@ -19,7 +19,7 @@ def by_row(portfolio: Portfolio, covers: Sequence[Cover]) -> list[Cover]:
 
 def beside(solution: Solution, layers: Solution, size: float) -> Solution:
     extra = max(layers.objective - solution.objective, 0.0)
-    cost = "do as well" if extra <= OPTIMAL_GAP * size else f"cost {amount(extra, 3)} ({percent(extra / size, 2)}) more"
+    cost = "do as well" if extra <= OPTIMAL_GAP * size else f"cost {amount(extra, 3)} more"
     found = "best layers" if layers.status == "optimal" else "best layers found"
     warning = (
         f"A {solution.contract} contract is a benchmark, not one to sign: it sets a cession for each of these very "

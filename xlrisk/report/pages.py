@@ -38,12 +38,12 @@ def report_of(model: Model, solution: Solution) -> Report:
     return Report(
         tuple(pages),
         byline=f"{SIGNATURE} {__version__} from {model.name} on {datetime.datetime.now():%Y-%m-%d at %H:%M}.",
-        decimals=_decimals(problem.unit, solution.premium),
+        decimals=_decimals(problem.unit, solution.premium or solution.gross_risk - solution.net_risk),
     )
 
 
 def _decimals(typical_loss: float, premium: float) -> int:
-    """Four digits of the premium where it is the smaller, unless it is next to nothing."""
+    """Four digits of the premium, or a group's saving, where it is the smaller, unless it is next to nothing."""
     return min(decimals_for(min(typical_loss, premium if premium > 1e-3 * typical_loss else math.inf)), 12)
 
 

@@ -118,7 +118,7 @@ def _by_line(problem: Transfer, solution: Solution) -> Table:
         )
         for line in solution.lines
     )
-    figures = map(Column, ("Expected loss", "Expected ceded", "Gross risk", "Net risk"))
+    figures = map(Column, ("Expected loss", "Of it ceded", "Gross risk", "Net risk"))
     columns = (Column("Line", "text", 2), *figures, Column("Change", "percent"))
     return Table(f"Each line alone, by {problem.buyer.measure.name}, before premium", columns, rows)
 

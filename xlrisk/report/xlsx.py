@@ -162,9 +162,10 @@ class _PageWriter:
     def _charts(self) -> None:
         """Two to a row. Their data stands on the same sheet, right of what prints, so the sheet can be copied alone."""
         width, rows = self._pixels_wide // 2, int(0.31 * self._pixels_wide / 20)
-        self._starts.append(self._next_row(6))
         data_row, anchor = 0, 0
         for index, chart in enumerate(self._page.charts):
+            if index % 4 == 0:  # as many as fit a page
+                self._starts.append(self._next_row(6))
             if index % 2 == 0:
                 anchor = min(self._next_row() for _ in range(rows))
             drawn = xlsx_charts.draw(self._workbook, self._sheet, self._styles, chart, data_row, len(self._widths) + 2)

@@ -25,6 +25,7 @@ from xlrisk.solvers.shorten import shorten
 
 # Cuts close the last of a gap slowly, so less is left for shortening than in the other methods.
 _TARGET_GAP = 3 * TARGET_GAP
+_MANY_SOLVES, _LOOSEST_GAP = 150, 8 * TARGET_GAP
 _FIRST_KNOTS = 24
 
 
@@ -36,7 +37,7 @@ def solve(parts: Parts, clock: Clock, rough: float | None = None) -> JointOutcom
     outcome, tolerance = JointOutcome.empty(parts, nothing), 1e-3
     while True:
         arrived = descent.run(tolerance, clock)
-        if not (vertex := descent.vertex) or len(vertex.point.shares) != descent.master.shares:
+        if not (vertex := descent.vertex):
             break  # the linear solver failed
         duals, knots = descent.master.duals(vertex), descent.master.knots
         latest, splits = bound.constant(parts, duals), []
@@ -47,6 +48,7 @@ def solve(parts: Parts, clock: Clock, rough: float | None = None) -> JointOutcom
         outcome = JointOutcome(descent.towers, descent.objective, lower, duals.multipliers, supports=duals.supports)
         gap = (outcome.objective - lower) / size
         clock.report(f"{sum(map(len, knots)):,} knots, gap {max(gap, 0):.0e}")
+        target = max(target, _LOOSEST_GAP * (descent.solves > _MANY_SOLVES))
         if gap <= target or not arrived or clock.expired:
             break
         regrets = np.concatenate([regrets for _, regrets in splits])
@@ -57,7 +59,7 @@ def solve(parts: Parts, clock: Clock, rough: float | None = None) -> JointOutcom
             break
         tolerance = max(min(tolerance, (vertex.objective - latest) / size / 2), target / 2)
 
-    if rough or not descent.vertex:
+    if rough or outcome.objective == np.inf:
         return outcome
     refit = partial(_refit, parts, clock, descent.live_cuts)
     towers = shorten(JointJudge(descent.master), descent.towers, outcome, refit)

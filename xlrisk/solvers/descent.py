@@ -26,10 +26,11 @@ class _Trial(NamedTuple):
 
 class Descent:
     def __init__(self, parts: Parts, knots: Sequence[Floats], start: Towers, cuts: Sequence[Cut] = ()) -> None:
-        self._parts, self._solves = parts, 0
+        self._parts, self.solves = parts, 0
         self.master = Master(parts, knots, cuts)
         self._best = self._tried(self.master.point(start, np.zeros(len(parts.program.cash_caps))))
-        self.vertex: Vertex | None = None
+        self.vertex: Vertex | None = None  # from the latest solve, if that succeeded
+        self._fines = np.full(len(parts.program.rows), parts.program.cost_scale)
 
     @property
     def towers(self) -> Towers:
@@ -46,18 +47,25 @@ class Descent:
 
     def run(self, tolerance: float, clock: Clock) -> bool:
         """Whether it came within this relative distance of the best contract on the knots."""
-        while vertex := self.master.solve():
-            # Where the last cuts left the optimum standing, it is worth trying as it is.
-            stands = self.vertex is not None and np.array_equal(vertex.point.shares, self.vertex.point.shares)
+        program = self._parts.program
+        while True:
+            self.solves += 1
+            if self.solves % _MOST_IDLE == 0:
+                self.master.drop_cuts(3 * _MOST_IDLE)
+            last, vertex = self.vertex, self.master.solve()
             self.vertex = vertex
-            self._solves += 1
-            if self.objective - vertex.objective <= tolerance * self._parts.program.size(vertex.objective):
+            if vertex is None:
+                return False
+            most = np.where(program.soft, SOFT_PENALTY * program.cost_scale, np.inf)
+            self._fines = np.minimum(2 * vertex.multipliers + program.cost_scale, most)
+            if self.objective - vertex.objective <= tolerance * program.size(vertex.objective):
                 return True
+            # Where the last cuts left the optimum standing, it is worth trying as it is.
+            stands = last is not None and np.array_equal(vertex.point.shares, last.point.shares)
             trial = self._tried(self._best.point.towards(vertex.point, 1.0 if stands else _STEP))
             self._best = min(self._best, trial, key=self._merit)
-            if clock.expired or self._solves > _MOST_SOLVES:
-                break
-        return False
+            if clock.expired or self.solves > _MOST_SOLVES:
+                return False
 
     def add_knots(self, knots: Sequence[Floats]) -> None:
         towers, self.master = self.towers, Master(self._parts, knots, self.live_cuts)
@@ -78,6 +86,4 @@ class Descent:
     def _merit(self, trial: _Trial) -> float:
         """The objective, with every breach of a row charged at more than its multiplier."""
         program, amounts = self._parts.program, np.r_[trial.values, trial.point.cash]
-        fines = 2 * (self.vertex.multipliers if self.vertex else np.zeros(len(program.rows))) + program.cost_scale
-        fines[program.soft] = fines[program.soft].clip(max=SOFT_PENALTY * program.cost_scale)
-        return float(program.cost @ amounts + fines @ np.maximum(program.rows @ amounts - program.limits, 0.0))
+        return float(program.cost @ amounts + self._fines @ np.maximum(program.rows @ amounts - program.limits, 0.0))

@@ -8,7 +8,7 @@ from xlrisk.arrays import Floats, Indices
 
 TOLERANCE = 1e-10
 
-_OPTIONS = {
+OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
@@ -17,12 +17,18 @@ _OPTIONS = {
     "small_matrix_value": 1e-12,
     "simplex_iteration_limit": 100_000,
 }
+_FALLBACKS: tuple[dict[str, Any], ...] = (
+    {},
+    {"simplex_scale_strategy": 2, "dual_simplex_cost_perturbation_multiplier": 1.0},
+    {"primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8},
+    {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7, "presolve": "on"},
+)
 
 Range = tuple[Floats, Floats]
 
 
 def load(
-    cost: Floats, columns: Range, matrix: tuple[Indices, Indices, Floats], rows: Range, options: Any = _OPTIONS
+    cost: Floats, columns: Range, matrix: tuple[Indices, Indices, Floats], rows: Range, options: Any = OPTIONS
 ) -> Any:
     """A solver for least cost. The matrix is by column: where each starts, then its entries' rows and values."""
     model = highspy.HighsLp()
@@ -40,3 +46,14 @@ def run(solver: Any) -> bool:
     """Whether it found the optimum."""
     solver.run()
     return solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+def run_somehow(solver: Any) -> bool:
+    """After a failure, afresh with ever more forgiving settings, which then stay."""
+    for options in _FALLBACKS:
+        if run(solver):
+            return True
+        solver.clearSolver()
+        for option, value in options.items():
+            solver.setOptionValue(option, value)
+    return run(solver)

@@ -17,6 +17,8 @@ from xlrisk.solvers.program import SOFT_PENALTY
 
 # Of the mean of what is ceded: on a tie the owner keeps a slice, and earlier parties go before later ones.
 _PREFERENCE = 2e-8
+# Late cuts are nearly parallel, and with these two off the simplex method takes half the steps among them.
+_OPTIONS = highs.OPTIONS | {"simplex_scale_strategy": 0, "dual_simplex_cost_perturbation_multiplier": 0.0}
 
 
 @dataclass(eq=False)
@@ -81,10 +83,11 @@ class Master:
             (least, np.full(len(least), np.inf)),
             (matrix.indptr, matrix.indices, matrix.data),
             (np.r_[np.full(len(room), -np.inf), np.ones(sum(blocks))], np.r_[room, np.ones(sum(blocks))]),
+            _OPTIONS,
         )
         self._first_cut = matrix.shape[0]
         self.cuts: list[Cut] = []
-        self._planes: dict[Curved, list[Floats]] = {part: [] for part in parts.curved}
+        self._planes: list[Floats] = []  # each cut's slopes on the shares, then its constant
         for cut in cuts:
             self.add(cut, cut.support(parts))
 
@@ -107,15 +110,25 @@ class Master:
         unit, places = self.parts.program.unit, np.append(np.flatnonzero(row), self._column_of[cut.part])
         self._solver.addRow(-np.inf, support.offset / unit, len(places), places, np.append(row[row != 0] / unit, -1.0))
         self.cuts.append(cut)
-        self._planes[cut.part].append(np.append(row, -support.offset))
+        self._planes.append(np.append(row, -support.offset))
+
+    def drop_cuts(self, most_idle: int) -> None:
+        idle = np.flatnonzero([cut.idle > most_idle for cut in self.cuts])
+        self._solver.deleteRows(len(idle), self._first_cut + idle)
+        self._planes = [plane for plane, cut in zip(self._planes, self.cuts) if cut.idle <= most_idle]
+        self.cuts = [cut for cut in self.cuts if cut.idle <= most_idle]
+
+    def _planes_of(self, part: Curved) -> Floats:
+        planes = [plane for plane, cut in zip(self._planes, self.cuts) if cut.part is part]
+        return np.reshape(planes, (-1, self.shares + 1))
 
     def estimate(self, part: Curved, shares: Floats) -> float:
         """A part's value by its cuts alone, which is never too high."""
-        return max((float(plane[:-1] @ shares + plane[-1]) for plane in self._planes[part]), default=0.0)
+        return float((self._planes_of(part) @ np.append(shares, 1.0)).max(initial=0.0))
 
     def cuts_of(self, part: Curved) -> tuple[Floats, Callable[[int, Floats], Floats]]:
         """Each cut's constant; and what each makes of a line's loss capped at some points, straight between knots."""
-        planes, held = np.reshape(self._planes[part], (-1, self.shares + 1)), self.parts.parties_by_line(part.term)
+        planes, held = self._planes_of(part), self.parts.parties_by_line(part.term)
 
         def value_below(line: int, points: Floats) -> Floats:
             knots, values = self.knots[line], planes[:, self._columns(line, held[line][0])]
@@ -126,10 +139,8 @@ class Master:
         return planes[:, -1], value_below
 
     def solve(self) -> Vertex | None:
-        if not highs.run(self._solver):
-            self._solver.clearSolver()  # the basis carried over may be too ill-conditioned to go on from
-            if not highs.run(self._solver):
-                return None
+        if not highs.run_somehow(self._solver):
+            return None
         program, solution = self.parts.program, self._solver.getSolution()
         columns, duals = np.array(solution.col_value), np.maximum(-np.array(solution.row_dual), 0) * program.cost_scale
         objective = self._cost @ columns * program.cost_scale * program.unit

@@ -73,6 +73,6 @@ def _jointly(program: Program, clock: Clock, method: Method) -> Outcome[Contract
     else:
         outcome = set_aside.improved(parts, convex, clock.portion(0.6))
         outcome = replace(outcome, bound=relaxation.lower_bound(parts, convex, clock, outcome))
-        if outcome.objective - outcome.bound > OPTIMAL_GAP * program.size(outcome.bound):
+        if outcome.objective - outcome.bound > OPTIMAL_GAP * parts.size(outcome.objective):
             outcome = mixed_integer.proved(parts, convex, clock, outcome)
     return Outcome(parts.restated(outcome.contract), outcome.objective, outcome.bound, outcome.multipliers)

@@ -23,7 +23,7 @@ _MOST_CHOICES = 400
 
 def proved(parts: Parts, convex: Convex, clock: Clock, best: JointOutcome) -> JointOutcome:
     """The outcome with a better contract or bound, if the problem is small and either can be had quickly."""
-    program, quantiles = parts.program, [part for part in parts.curved if not part.is_convex]
+    quantiles = [part for part in parts.curved if not part.is_convex]
     if max(parts.frame.count, len(parts.frame.source_rows)) > _MOST_ROWS or not all(
         isinstance(part.shape, VaR) for part in quantiles
     ):
@@ -33,7 +33,7 @@ def proved(parts: Parts, convex: Convex, clock: Clock, best: JointOutcome) -> Jo
         return best
     deadline, model, latest, tried = Clock(min(QUICK, clock.remaining)), ChoiceModel(parts, reaches), best, set()
     while not deadline.expired:
-        size = program.size(min(best.objective, float(parts.frame.totals[0])))
+        size = parts.size(best.objective)
         if best.objective - best.bound <= 0.95 * OPTIMAL_GAP * size:
             break
         clock.report("searching every choice of scenarios to set aside")

@@ -154,6 +154,10 @@ class Parts:
         step = portfolio.count // _SKETCH if self.program.contract == "comonotone" else 1
         return Parts.of(replace(self.program, portfolio=portfolio.thinned(step))) if step > 1 else self
 
+    def size(self, objective: float) -> float:
+        """What a gap is measured against, even before any contract meets the rows."""
+        return self.program.size(objective if objective < np.inf else 0.0)
+
     def fitted(self, contract: Contract) -> Contract:
         """With each tower ending at the largest loss of these scenarios."""
         lines = zip(contract, self.frame.lines)

@@ -45,7 +45,7 @@ def lower_bound(parts: Parts, convex: Convex, clock: Clock, found: JointOutcome)
         return tuple(band.width(_STRIDE**step) for band in bands(parts.sketch))
 
     best, stride, bounds = 0.0, 1.0, {0.0: solved(parts.sketch, widths(0.0), _ROUGH)}
-    size = parts.program.size(found.objective)
+    size = parts.size(found.objective)
     while len(bounds) < _MOST_SOLVES and not clock.expired and found.objective - bounds[best] > 2 * _ROUGH * size:
         if untried := [step for step in (best + stride, best - stride) if step not in bounds]:
             bounds[untried[0]] = solved(parts.sketch, widths(untried[0]), _ROUGH)

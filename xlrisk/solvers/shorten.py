@@ -27,6 +27,7 @@ def shorten(judge: Judge, found: Towers, outcome: Outcome[object], refit: Refit 
     if outcome.objective > good_enough:  # the gap is open whatever is done here
         allowance = max(allowance, min(outcome.objective - outcome.bound, 1e-2 * size) / 50)
         good_enough = outcome.objective + 2 * allowance
+    allowance = min(allowance, 0.8 * (good_enough - outcome.objective))
     candidates = [found, *_ever_shorter(judge, found, weights, allowance)]
     best, best_objective = found, np.inf
     # An interior-point solver leaves small multipliers on rows that nearly bind, and holding those can cost dear.

@@ -1,0 +1,47 @@
+"""The events template: a catastrophe model's table of events by year."""
+
+from typing import Any
+
+from workbook_templates import examples, sheets
+from xlrisk.model import schema
+from xlrisk.report.style import Styles
+
+_YEARS = 10_000
+
+_STEPS = (
+    (
+        "1. Losses",
+        "Clear the example on the Losses sheet and paste your own: one row for each event, with its year. Years "
+        "without an event have no row.",
+    ),
+    (
+        "2. Model",
+        "On the Model sheet, give the number of years that the table covers, loss-free ones included. Choose whether "
+        "layers apply to each event or to the year's total; either way your risk measure is of the year's total.",
+    ),
+    sheets.SOLVE,
+    sheets.READ,
+    (
+        "Oasis tables",
+        "A period loss table works as it comes, with Period as the year column. For the mean, set the row filter to "
+        "SampleId = -1. For the samples, write Period; SampleId, and give the periods times the samples as the years.",
+    ),
+    sheets.TOO_LARGE,
+)
+
+
+def build(workbook: Any, styles: Styles) -> None:
+    purpose = "Which per-event or aggregate layers to buy. Amounts are in the unit of your losses."
+    sheets.guide_sheet(workbook, styles, "Optimal reinsurance for catastrophe events", purpose, _STEPS)
+    sheets.loss_sheet(workbook, styles, sheets.EXAMPLE, examples.events(_YEARS, 0.6, "Pareto(2.2, 1500)"))
+
+    model = sheets.ModelSheet(workbook, styles)
+    events = {"columns": "Loss", "year": "Year", "years": _YEARS, "basis": "occurrence"}
+    model.labelled(schema.LOSSES, {"sheet": schema.LOSS_SHEET, **events, "where": None, "file": None})
+    model.labelled(schema.BUYER, {"measure": "TVaR(99%)", "weight": 1})
+    model.table(
+        schema.SELLERS, [{"name": "Re A", "premium": "EV(150%)"}, {"name": "Re B", "premium": "1.05*Wang(0.35)"}]
+    )
+    model.labelled(schema.TERMS, {"budget": 700, "min_premium": None, "rational": "Yes"})
+    model.general("transfer")
+    sheets.results_sheet(workbook, styles)

@@ -1,0 +1,27 @@
+"""The simulated losses that the templates come with."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from xlrisk.losses import copulas, parse_distribution
+
+_SEED = 2026
+
+# The case study of Asimit, Gao, Hu and Kim (2018): means 1,000 and 1,500, squared coefficients of variation 3 and 1.5.
+CASE_STUDY = {"Entity 1": "Lognormal(6.214608, 1.177410)", "Entity 2": "Lognormal(6.855075, 0.957231)"}
+ENTITIES = (
+    ("Entity 1", "Entity 1", "CoC(10%, TVaR(99%))", 861.0),
+    ("Entity 2", "Entity 2", "CoC(12%, TVaR(99%))", 1143.0),
+)
+
+
+def lines(distributions: Mapping[str, str], scenarios: int, copula: str | None = None) -> dict[str, list[float]]:
+    joined = copulas.parse_copula(copula, len(distributions)) if copula else None
+    losses = copulas.simulate([parse_distribution(text) for text in distributions.values()], joined, scenarios, _SEED)
+    return dict(zip(distributions, losses.round(2).tolist()))
+
+
+def events(years: int, frequency: float, severity: str) -> dict[str, Sequence[float]]:
+    year = np.repeat(np.arange(1, years + 1), np.random.default_rng(_SEED + 1).poisson(frequency, years))
+    return {"Year": year.tolist(), **lines({"Loss": severity}, len(year))}
