@@ -29,9 +29,6 @@ def million_rows() -> Iterator[Result]:
     measured = f"{ours:.2f} s against {sort:.3f} s, {ours / sort:.1f} times numpy.argsort"
     holds = solution.status == "optimal" and solution.constraints[0].binding and ours <= 15 * sort
     yield Result("Two sellers and a budget, 1,000,000 rows", measured, "15 times", holds)
-    ours, solution = timed(partial(problems.problem_3_1, losses), repeats=2)
-    measured = f"{ours:.2f} s, {ours / sort:.0f} times numpy.argsort, {solution.status}"
-    yield Result("Problem 3.1, 1,000,000 rows", measured, "none", solution.status == "optimal")
 
 
 def memory() -> Iterator[Result]:

@@ -29,7 +29,8 @@ def compared(name: str, ours: float, solution: Solution, direct: Direct, times: 
     """Unless it is the `same` problem, the direct program has the wider class of contracts."""
     agree = solution.status == "optimal"
     if direct.objective is not None:
-        close = math.isclose(solution.objective, direct.objective, rel_tol=2e-5)
+        # At this gap Clarabel leaves each of 100,000 rows a little infeasible, which adds up to about 1e-4.
+        close = math.isclose(solution.objective, direct.objective, rel_tol=2e-4)
         agree &= close or (not same and solution.objective > direct.objective)
     measured = (
         f"{ours:.3g} s against {direct.seconds:.3g} s ({direct.solver}), {direct.seconds / ours:.3g} times faster; "

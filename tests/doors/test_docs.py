@@ -1,3 +1,4 @@
+import dataclasses
 import re
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import pytest
 import xlrisk
 from xlrisk.measures.catalogue import CATALOGUE
 from xlrisk.model import schema
+from xlrisk.problems import solution
 
 ROOT = Path(__file__).parents[2]
 
@@ -21,12 +23,22 @@ def test_the_python_examples_run(page, capsys):
     assert " xs " in capsys.readouterr().out
 
 
-def test_the_model_page_has_every_key_and_measure_and_its_example_solves(tmp_path):
+def test_the_model_page_has_every_key_and_measure_and_its_examples_solve(tmp_path):
     page = text("docs/model.md")
     assert all(f"`{key.name}`" in page and key.label in page for section in schema.SECTIONS for key in section.keys)
     assert all(f"`{name}" in page for name in CATALOGUE)
-    (tmp_path / "model.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.S)[1])
-    (tmp_path / "losses.csv").write_text("Loss\n10\n500\n70\n")
-    answer = xlrisk.solve(xlrisk.load(tmp_path / "model.toml")).to_dict()
+    (tmp_path / "losses.csv").write_text("Loss,Zurich,Dublin\n10,5,9\n500,80,1\n70,3,60\n")
+    for example in reversed(re.findall(r"```toml\n(.*?)```", page, re.S)):
+        (tmp_path / "model.toml").write_text(example)
+        answer = xlrisk.solve(xlrisk.load(tmp_path / "model.toml")).to_dict()
+        assert answer["status"] == "optimal"
     keys = {*answer, *answer["parties"][0], *answer["parties"][0]["layers"][0], *answer["constraints"][0]}
+    records = (
+        solution.LineFigures,
+        solution.Exceedance,
+        solution.EntityFigures,
+        solution.Capital,
+        solution.RowCessions,
+    )
+    keys |= {field.name for record in records for field in dataclasses.fields(record)}
     assert [key for key in keys if f"`{key}`" not in text("docs/interfaces.md")] == []

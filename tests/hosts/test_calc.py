@@ -16,6 +16,7 @@ import xlrisk
 from tests.hosts.calc import Calc, uno_python
 from tests.workbooks import beside, find, paste_losses, saved, template
 from xlrisk.functions.catalogue import FUNCTIONS
+from xlrisk.hosts import freshness
 from xlrisk.hosts.freshness import STALE
 from xlrisk.templates import template_path
 
@@ -69,7 +70,7 @@ def test_the_functions_template_recalculates_to_its_saved_values_and_follows_an_
     solution = xlrisk.optimise(losses, "TVaR(99%)", ["EV(120%)", "1.05*Wang(0.35)"], budget=250)
     retention = min(layer.attachment for party in solution.parties for layer in party.layers)
     assert calc.values(f"Functions!{beside(sheet, 'XLR_RETENTION').coordinate}") == [[pytest.approx(retention)]]
-    assert calc.values("Optimum!E5") == [[pytest.approx(retention)]]
+    assert calc.values("Optimum!F5") == [[pytest.approx(retention)]]
     assert calc.values(f"Functions!{beside(sheet, 'XLR_VAR').coordinate}") == [
         [np.quantile(losses, 0.995, method="inverted_cdf")]
     ]
@@ -140,6 +141,42 @@ def test_results_show_when_an_input_has_changed(model, address, text):
     assert (model.shown("Results!A3"), model.shown("Diagnostics!A3")) == (STALE, STALE)
     assert model.command("optimise") == ["", False]
     assert (model.shown("Results!A3"), len(model.sheets())) == ("", 5)
+
+
+@pytest.mark.parametrize(("name", "address"), [("lines", "C77"), ("events", "A77"), ("group", "B9005")])
+def test_every_template_optimises_from_the_menu_and_watches_all_its_columns(calc, tmp_path, name, address):
+    calc.open(shutil.copy(template_path(name), tmp_path / "model.xlsx"))
+    assert calc.command("check")[1] is False
+    calc.choose("Optimise")
+    assert calc.shown("Results!A5") == xlrisk.solve(xlrisk.load(template_path(name))).summary
+    assert (calc.shown("Results!A3"), len(calc.charts("Results")) >= 6) == ("", True)
+    calc.type(f"Losses!{address}", "1")
+    assert calc.shown("Results!A3") == STALE
+
+
+def test_the_cessions_sheet_goes_when_layers_are_asked_for_again(model):
+    for contract, sheets in (
+        ("free", ["Results", "Diagnostics", "Cessions"]),
+        ("comonotone", ["Results", "Diagnostics"]),
+    ):
+        model.type(cell("Contract class"), contract)
+        assert model.command("optimise") == ["", False]
+        assert model.sheets()[3:] == sheets
+
+
+def test_many_scattered_lines_are_watched_by_a_formula_that_excel_can_hold(calc, tmp_path):
+    book, names = template("lines"), [f"Line {number}" for number in range(50)]
+    book["Losses"].delete_rows(4, 6000)
+    for row, cells in enumerate([names, *np.random.default_rng(1).pareto(3, (8, 50)).tolist()], 4):
+        for column, value in enumerate(cells):
+            book["Losses"].cell(row, 1 + 2 * column, value)
+    beside(book["Model"], "Loss columns").value = "; ".join(names)
+    path = saved(book, tmp_path / "wide.xlsx")
+    assert len(freshness.banner(xlrisk.load(path))) < 8192
+    calc.open(path)
+    assert (calc.command("optimise"), calc.shown("Results!A3")) == (["", False], "")
+    calc.type("Losses!BI9", "1")
+    assert calc.shown("Results!A3") == STALE
 
 
 def test_the_staleness_check_copes_with_filters_notes_and_saving(calc, tmp_path):

@@ -147,3 +147,61 @@ def test_formulas_on_the_same_inputs_share_one_solve(monkeypatch):
     for changed in (([*TEN[:-1], 101.0], "TVaR(80%)", "EV(10%)", 1.0), (TEN, "TVaR(80%)", "EV(10%)", 1.0, TEN)):
         call("OPTIMISE", *changed)
     assert (len(built), len(solves.solved)) == (4, 2)
+
+
+@pytest.fixture
+def block(pareto):
+    return [["Motor", "Fire", None], *([a, b, None] for a, b in zip(pareto[:200].tolist(), pareto[200:].tolist()))]
+
+
+def test_several_lines_are_a_block_and_each_line_finds_its_own_layers(pareto, block):
+    solution = xlrisk.optimise(pareto.reshape(2, -1).T, "TVaR(90%)", "SD(0.3)", budget=500, pricing="portfolio")
+    problem = (block, "TVaR(90%)", "SD(0.3)", 500.0, None, [["Pricing", "portfolio"]])
+    assert dict(call("DIAGNOSTICS", *problem))["Objective"] == solution.objective
+    table = call("OPTIMISE", *problem)
+    assert {row[table[0].index("Line")] for row in table[1:]} == {"Motor", "Fire"}
+    fire = column(*(row[1] for row in block))
+    assert call("PREMIUM", fire, table, "Mean") == pytest.approx(solution.lines[1].expected_ceded)
+    assert "the layers are on Motor and Fire" in call("CEDED", fire[1:], table).reason
+    assert "each line has its own retention" in call("RETENTION", *problem).reason
+
+
+def test_a_fault_in_a_block_is_named_by_its_cell(block):
+    block[3][1] = "tbc"
+    assert "Data!C8: the loss 'tbc'" in call("OPTIMISE", block, "Mean", "Mean", addresses=["Data!$B$5"]).reason
+    assert "row 4, column 2: the loss 'tbc'" in call("OPTIMISE", block, "Mean", "Mean").reason
+
+
+def test_events_take_their_years_beside_them():
+    losses, year = column(10.0, 30.0, 50.0, 20.0, 20.0, 20.0), column("Year", 1.0, 1.0, 3.0, 4.0, 4.0, 4.0)
+    curve = call("EXCEEDANCE", losses, year, 5.0, [[15.0, 20.0]], [[2.0, 10.0]])
+    assert curve[1:] == [[2, 20, 15, 40, 25], [10, 50, 30, 60, 45]]
+    terms = [["Number of years", 5.0], ["Basis", "aggregate"]]
+    expected = xlrisk.optimise([40, 50, 60, 0, 0], "TVaR(80%)", "EV(50%)").objective
+    assert dict(call("DIAGNOSTICS", losses, "TVaR(80%)", "EV(50%)", None, None, terms, year))["Objective"] == expected
+    assert "number of years" in call("OPTIMISE", losses, "TVaR(80%)", "EV(50%)", None, None, None, year).reason
+    assert "5 years for 6 events" in call("EXCEEDANCE", losses, year[:-1], 5.0).reason
+    assert "span 4 years" in call("EXCEEDANCE", losses, year, 3.0).reason
+    assert "from 2 up" in call("EXCEEDANCE", losses, year, 5.0, None, 0.99).reason
+
+
+def test_a_group_spills_its_layers_and_its_capital(pareto, block):
+    entities = [["A", "Fire", "CoC(10%, TVaR(95%))", None], ["B", "Motor", "CoC(12%, TVaR(95%))", 400.0]]
+    solution = xlrisk.optimise_group(
+        {"Motor": pareto[:200], "Fire": pareto[200:]}, [xlrisk.Entity(*e) for e in entities]
+    )
+    header, *rows = call("GROUP", block, entities)
+    expected = [layer.attachment for party in solution.parties[::-1] for layer in party.layers]
+    assert [row[header.index("Attachment")] for row in rows] == expected
+    header, *rows = call("CAPITAL", block, [["Name", "Loss column", "Risk measure", "Transfer limit"], *entities])
+    by_label = {row[0]: row for row in rows}
+    assert by_label["B"][header.index("Capital after")] == solution.entities[1].after.capital
+    assert (by_label["Status"][1], by_label["Binding"][1]) == ("optimal", "B: transfer limit")
+    assert call("GROUP", block, [[*row[:3], 0.0] for row in entities])[1][1] == "Transfer nothing"
+
+
+def test_simulated_lines_follow_their_copula():
+    drawn = np.array(call("SIMULATE", [["Exponential(1)", "Exponential(5)"]], 500.0, None, "Gaussian(1)"))
+    assert drawn.mean(axis=0) == pytest.approx([1, 5], rel=0.02)
+    assert np.array_equal(*np.argsort(drawn.T))
+    assert call("SIMULATE", "Exponential(1); Exponential(5)", 500.0, 1.0, "Gaussian(1)") == drawn.tolist()

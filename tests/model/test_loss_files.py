@@ -55,7 +55,7 @@ def workbook(folder, rows):
 )
 def test_text_files_as_people_save_them(tmp_path, content):
     read = source(tmp_path, content)
-    assert list(read.losses.values) == sorted(LOSSES)
+    assert list(read.portfolio.single.values) == sorted(LOSSES)
     assert "4 rows" in read.description
     assert "total 5,730.75, largest 4,500" in read.description
 
@@ -95,13 +95,13 @@ def test_doubtful_text_is_refused_with_its_place(tmp_path, content, message):
 @pytest.mark.parametrize(("decimal", "largest"), [(",", 1200), (".", 950)])
 def test_the_decimal_setting_settles_a_doubt(tmp_path, decimal, largest):
     read = source(tmp_path, "Year;Loss\n1;1.200\n2;950\n", extra=f'decimal = "{decimal}"')
-    assert read.losses.values[-1] == largest
+    assert read.portfolio.single.values[-1] == largest
 
 
 def test_weights_and_a_row_filter(tmp_path):
     content = "Id,Peril,Loss,P\n-1,Wind,10,25%\n1,Wind,99,1\n-1.0, wind ,20,75%\n-1,Fire,98,1\n"
     read = source(tmp_path, content, extra='weight = "P"\nwhere = { Id = -1, Peril = "Wind" }')
-    assert (list(read.losses.values), list(read.losses.probabilities)) == ([10, 20], [0.25, 0.75])
+    assert (list(read.portfolio.single.values), list(read.portfolio.single.probabilities)) == ([10, 20], [0.25, 0.75])
     assert "Skipped: 1 row where Id is not -1 and 1 row where Peril is not Wind" in read.description
     with pytest.raises(xlrisk.InputError, match=r"no row has Peril = Wnd. Did you mean"):
         source(tmp_path, extra='where = { Peril = "Wnd" }')
@@ -124,7 +124,7 @@ def test_a_sheet_with_titles_notes_and_numbers_as_text(tmp_path):
     rows = [["Fire claims"], [], [None, "Year", "Loss", None, "Key"], [None, 1, 1200.5, None, "gross"]]
     rows += [[None, 2, "30.25"], [None, 3, 0], [None, 4, 4500], [], [None, "Checked in May"]]
     read = source(tmp_path, **workbook(tmp_path, rows))
-    assert list(read.losses.values) == sorted(LOSSES)
+    assert list(read.portfolio.single.values) == sorted(LOSSES)
     assert "losses.xlsx, Sheet!C4:C7" in read.description
 
 
@@ -148,7 +148,7 @@ def test_formulas_with_saved_values_are_read(tmp_path):
         sheet.write_column(0, 0, ["Loss", 3])
         sheet.write_formula(2, 0, "=A2*2", None, 6)
         sheet.write_formula(2, 3, "=NA()", None, "#N/A")
-    assert list(source(tmp_path, file="losses.xlsx").losses.values) == [3, 6]
+    assert list(source(tmp_path, file="losses.xlsx").portfolio.single.values) == [3, 6]
 
 
 def test_missing_and_damaged_files(tmp_path):
@@ -164,6 +164,6 @@ def test_missing_and_damaged_files(tmp_path):
 @given(st.text('0123456789.,;"\n\r -e%Los\t', max_size=30), st.sampled_from(["Loss\n", "A,Loss\n", "Loss;B\n", ""]))
 def test_any_text_is_read_or_refused_as_bad_input(tmp_path, body, header):
     try:
-        assert source(tmp_path, header + body).losses.values.min() >= 0
+        assert source(tmp_path, header + body).portfolio.single.values.min() >= 0
     except xlrisk.InputError as error:
         assert error.place

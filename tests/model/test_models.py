@@ -128,7 +128,7 @@ def test_the_sheet_can_name_a_distribution_or_a_filtered_file(tmp_path):
     label.value, label.offset(column=1).value = "Row filter", "Id = 1"
     assert solved(book, tmp_path).gross_risk == 30
 
-    for name in ("File", "Row filter", "Loss column"):
+    for name in ("File", "Row filter", "Loss columns"):
         beside(sheet, name).value = None
     beside(sheet, "Distribution").value = "Exponential(100)"
     assert solved(book, tmp_path).gross_risk == pytest.approx(560.517, abs=1e-3)
@@ -146,7 +146,7 @@ def test_the_sheet_can_name_a_distribution_or_a_filtered_file(tmp_path):
         ("Budget", 0, "Budjet", "Did you mean 'Budget'?"),
         ("Re B", 1, None, "the premium principle is missing"),
         ("Fixed cost", 0, "Fixed costs", "Did you mean 'Fixed cost'?"),
-        ("Loss column", 1, "Claims", "sheet Losses has no column 'Claims'"),
+        ("Loss columns", 1, "Claims", "sheet Losses has no column 'Claims'"),
         ("Format version", 1, 2, "Upgrade xlrisk"),
     ],
 )

@@ -29,8 +29,8 @@ def replace(
         raise
 
     # Only now that the new sheets are whole are the old ones touched.
-    names = [_home(book, page) for page in pages]
-    old = [sheet for page in outdated if (sheet := _existing(book, _home(book, page)))]
+    homes = {page: _home(book, page) for page in outdated}
+    names, old = [homes[page] for page in pages], [sheet for name in homes.values() if (sheet := _existing(book, name))]
     # A deleted sheet would turn the user's formulas into #REF!; refilled, it could feed them another row's figure.
     in_use = any(book.is_referred_to(sheet, ignoring=[*old, *drafts]) for sheet in old)
     kept = []

@@ -31,7 +31,7 @@ def by_year(source: Source, table: LossTable, fields: Fields) -> Source:
     rows = source.portfolio
     assert isinstance(rows, Scenarios)
     years, basis = count_of_years(fields), fields.choice("basis", ("occurrence", "aggregate"))
-    of_row, first = combined(table.year)
+    of_row, one_each = combined(table.year)
     samples = next((len(key.values) for key in table.year if _is_sample(key.header)), 1)
     periods = next((key for key in table.year if not _is_sample(key.header)), table.year[0])
     if samples > 1 and len(table.year) > 1 and (years < periods.span * samples or years % samples):
@@ -40,44 +40,44 @@ def by_year(source: Source, table: LossTable, fields: Fields) -> Source:
             f"each of the {samples:,} samples of a period is a year of its own, and there are at least "
             f"{periods.span:,} periods, so there cannot be {years:,} years. Give the periods times {samples:,}.",
         )
-    if len(first) > years:
+    if len(one_each) > years:
         fields.fail(
             "years",
-            f"the events fall in {len(first):,} different years, which is more than {years:,}. Give the number of "
+            f"the events fall in {len(one_each):,} different years, which is more than {years:,}. Give the number of "
             "years that they cover, loss-free ones included.",
         )
-    weights = None if table.weights is None else _weights(table.weights / samples, of_row, first, years, fields)
+    weights = None if table.weights is None else _weights(table.weights / samples, of_row, one_each, years, fields)
     events = Scenarios(rows.names, rows.amounts, weights, Years(of_row, years))
     mean = float(np.average(events.totals(rows.amounts.sum(axis=0)), weights=weights))
     description = (
-        f"{source.description} They cover {counted(years, 'year')}, {years - len(first):,} of them with no event, and "
-        f"the mean annual loss is {in_full(mean)}. Layers apply to "
+        f"{source.description} They cover {counted(years, 'year')}, {years - len(one_each):,} of them with no "
+        f"event, and the mean annual loss is {in_full(mean)}. Layers apply to "
         + ("each event." if basis == "occurrence" else "the year's total.")
     )
     warnings = (*source.warnings, *_doubts(table, years, samples))
     source = replace(source, portfolio=events, description=description, warnings=warnings)
-    return source if basis == "occurrence" else replace(source, portfolio=events.annual(), rows=_names(table, first))
+    return source if basis == "occurrence" else replace(source, portfolio=events.annual(), rows=_names(table, one_each))
 
 
 def _is_sample(header: str) -> bool:
     return plain(header) == plain(oasis.SAMPLE)
 
 
-def _names(table: LossTable, first: Indices) -> list[int | str]:
-    columns = [[key.values[code] for code in key.of_row[first].tolist()] for key in table.year]
+def _names(table: LossTable, one_each: Indices) -> list[int | str]:
+    columns = [[key.values[code] for code in key.of_row[one_each].tolist()] for key in table.year]
     return columns[0] if len(columns) == 1 else ["/".join(map(str, parts)) for parts in zip(*columns)]
 
 
-def _weights(by_row: Floats, of_row: Indices, first: Indices, years: int, fields: Fields) -> Floats:
+def _weights(by_row: Floats, of_row: Indices, one_each: Indices, years: int, fields: Fields) -> Floats:
     """A weight is its year's probability. The years without an event share what is left."""
-    listed = by_row[first]
+    listed = by_row[one_each]
     if not np.allclose(by_row, listed[of_row], rtol=1e-9, atol=0):
         fields.fail(
             "weight",
             "in an event table the weight is the year's probability, but it differs between events of one year. "
             "Remove the weight column if it holds the events' rates.",
         )
-    if len(first) == years:
+    if len(one_each) == years:
         return listed
     if listed.sum() > 1 + 1e-6:
         fields.fail(
@@ -85,7 +85,7 @@ def _weights(by_row: Floats, of_row: Indices, first: Indices, years: int, fields
             f"the years' weights add up to {amount(listed.sum())}, which leaves nothing for the loss-free years. "
             "Give each year's probability.",
         )
-    return np.r_[listed, np.full(years - len(first), max(1 - listed.sum(), 0.0) / (years - len(first)))]
+    return np.r_[listed, np.full(years - len(one_each), max(1 - listed.sum(), 0.0) / (years - len(one_each)))]
 
 
 def _doubts(table: LossTable, years: int, samples: int) -> Iterator[str]:

@@ -16,7 +16,8 @@ class Line:
 
     def __init__(self, losses: Floats) -> None:
         self.losses = losses
-        self.order = np.argsort(losses)
+        self._falling = np.argsort(-losses)
+        self.order = self._falling[::-1]
         rising = losses[self.order]
         self.starts = np.flatnonzero(np.diff(rising, prepend=0.0))  # in that order: the first row above each slice
         # A line without a loss still gets a slice, which nothing reaches.
@@ -24,7 +25,10 @@ class Line:
 
     def reaching(self, masses: Floats) -> Floats:
         """For a mass on each row, the mass of the rows that reach each slice."""
-        return np.cumsum(masses[self.order[::-1]])[::-1][self.starts] if self.starts.size else np.zeros(1)
+        if not self.starts.size:
+            return np.zeros(1)
+        from_the_top = np.cumsum(masses.take(self._falling))[::-1]
+        return from_the_top if len(self.starts) == len(masses) else from_the_top[self.starts]
 
     def value_below(self, masses: Floats) -> Floats:
         """The sum of mass times loss, with the loss capped at each edge."""
@@ -78,8 +82,12 @@ class Frame:
         if 2 * scenarios > self.count and np.array_equal(edges, self._ramps.get(line, [()])[0]):
             return (self._ramps[line][1] @ np.column_stack([payouts, np.append(shares, 0.0)]).ravel())[:scenarios]
         bends = np.concatenate([[True], shares[1:] != shares[:-1], [True]])
-        losses = self.lines[line].losses[: self.rows_in(scenarios)]
-        return self.summed(np.interp(losses, edges[bends], payouts[bends]), scenarios)
+        losses, rows = self.lines[line], self.rows_in(scenarios)
+        if 4 * rows > len(losses.edges):  # interpolating in rising order needs no search
+            return self.summed(
+                np.interp(losses.edges, edges[bends], payouts[bends]).take(losses.ranks[:rows]), scenarios
+            )
+        return self.summed(np.interp(losses.losses[:rows], edges[bends], payouts[bends]), scenarios)
 
     def value_below(self, line: int, knots: Floats, scenarios: Indices | slice, masses: Floats) -> Floats:
         """For a mass on some scenarios, the sum of mass times loss, with each loss capped at each knot from 0 up."""

@@ -99,7 +99,8 @@ class Master:
         program = self.parts.program
         ranks = np.r_[0.0, np.linspace(1, 2, program.parties - 1)]
         means = (np.diff(mean.below(edges)) for mean, edges in zip(self.parts.means, self.knots))
-        return _PREFERENCE / program.unit * np.concatenate([np.outer(ranks, mean).ravel() for mean in means])
+        sizes = (mean / program.unit if mean.any() else np.ones(1) for mean in means)  # a line may have no loss
+        return _PREFERENCE * np.concatenate([np.outer(ranks, size).ravel() for size in sizes])
 
     def add(self, cut: Cut, support: Support) -> None:
         row = np.zeros(self.shares)

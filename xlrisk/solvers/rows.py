@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlrisk.arrays import Floats, Indices, sums_by
+from xlrisk.arrays import Flags, Floats, Indices, sums_by
 from xlrisk.clock import Clock
 from xlrisk.contracts import Schedule
+from xlrisk.measures.distortions import TVaR
 from xlrisk.solvers import bound
 from xlrisk.solvers.bound import JointOutcome
 from xlrisk.solvers.frame import Frame
@@ -21,8 +22,9 @@ from xlrisk.solvers.row_model import Answer, RowModel
 
 _TARGET_GAP = 6 * TARGET_GAP  # nothing is spent on shortening
 _FEW_SCENARIOS = 300
-_FIRST_POOLS = 150
+_FIRST_POOLS = 300
 _PIECES = 16
+_MOST_ALONE = 20_000
 _MOST_SETBACKS = 8
 _MOST_GUESSES = 12
 
@@ -51,7 +53,10 @@ def solve(parts: Parts, clock: Clock, rough: float | None = None) -> JointOutcom
         if gap <= target or clock.expired:
             break
         breaches = program.rows @ np.r_[parts.values(answer.contract), answer.cash] - program.limits
-        finer = _split(pools, _hidden(parts, pools, answer, breaches), 0.3 * target * size)
+        finer = pools
+        if pools.max() + 1 < frame.count:
+            finer = _split(pools, _hidden(parts, pools, answer, breaches), 0.3 * target * size)
+            finer = _alone(finer, _near_a_tail(parts, pools, answer))
         if finer.max() == pools.max():
             setbacks += not gap < 0.8 * last_gap
             margin += min(2 * breaches[program.soft].max(initial=0.0), target * size)
@@ -96,6 +101,21 @@ def _hidden(parts: Parts, pools: Indices, answer: Answer, breaches: Floats) -> _
         by = np.where((risks > largest)[pools], amounts, by)
         total, largest = total + risks, np.maximum(largest, risks)
     return _Hidden(total, by)
+
+
+def _near_a_tail(parts: Parts, pools: Indices, answer: Answer) -> Flags:
+    """Scenarios large enough to enter a TVaR, where those are few. Left in pools, they are found only one by one."""
+    near = np.zeros(parts.frame.count, dtype=bool)
+    for part in parts.curved:
+        if isinstance(part.shape, TVaR):
+            amounts = (sums_by(pools, parts.amounts(part.term, answer.contract)) / np.bincount(pools))[pools]
+            more = near | (parts.gross(part.term) > 0.9 * amounts[part.support(amounts).scenarios].min())
+            near = more if np.count_nonzero(more) <= min(len(near) / 3, _MOST_ALONE) else near
+    return near
+
+
+def _alone(pools: Indices, chosen: Flags) -> Indices:
+    return np.unique(np.where(chosen, -1 - np.arange(len(pools)), pools), return_inverse=True)[1]
 
 
 def _covariances(part: Curved, pools: Indices, amounts: Floats) -> Floats:

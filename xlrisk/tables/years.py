@@ -1,6 +1,7 @@
 """The columns that say which year an event belongs to."""
 
 import datetime
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -32,6 +33,27 @@ class Key(NamedTuple):
 
 def read_key(header: str, cells: Sequence[object], place_of: numbers.PlaceOf) -> Key:
     """1, 1.0 and "1" are one year, and so are texts that differ only in case."""
+    key = _of_whole_numbers(header, cells) or _of_any_cells(header, cells, place_of)
+    if len(key.values) > 1 and (negative := [value for value in key.values if isinstance(value, int) and value < 0]):
+        raise InputError(
+            f"{header} {negative[0]} is negative, which in a cat model's table marks a statistic such as the mean. "
+            "Leave those rows out.",
+            place_of(int(np.argmax(key.of_row == key.values.index(negative[0])))),
+        )
+    return key
+
+
+def _of_whole_numbers(header: str, cells: Sequence[object]) -> Key | None:
+    """The quick way."""
+    if not set(map(type, cells)) <= {int, float}:
+        return None
+    values, of_row = np.unique(np.array(cells, dtype=float), return_inverse=True)
+    if not (np.abs(values) < 1e15).all() or (values % 1).any():
+        return None
+    return Key(header, values.astype(np.int64).tolist(), of_row)
+
+
+def _of_any_cells(header: str, cells: Sequence[object], place_of: numbers.PlaceOf) -> Key:
     values: dict[object, tuple[int, int | str]] = {}
     codes = {}
     for cell in dict.fromkeys(cells):
@@ -40,19 +62,16 @@ def read_key(header: str, cells: Sequence[object], place_of: numbers.PlaceOf) ->
         except InputError as error:
             raise InputError(error.reason, place_of(cells.index(cell))) from None
         codes[cell] = values.setdefault(plain(value) if isinstance(value, str) else value, (len(values), value))[0]
-    key = Key(header, [value for _, value in values.values()], np.fromiter(map(codes.__getitem__, cells), np.intp))
-    if len(values) > 1 and (negative := [at for at, value in values.values() if isinstance(value, int) and value < 0]):
-        raise InputError(
-            f"{header} {key.values[negative[0]]} is negative, which in a cat model's table marks a statistic such as "
-            "the mean. Leave those rows out.",
-            place_of(int(np.argmax(key.of_row == negative[0]))),
-        )
-    return key
+    return Key(header, [value for _, value in values.values()], np.fromiter(map(codes.__getitem__, cells), np.intp))
 
 
 def _value(cell: object, header: str) -> int | str:
     if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 18:
         return int(cell)
+    if type(cell) is int:
+        return cell
+    if isinstance(cell, float) and not math.isfinite(cell):
+        cell = None
     if isinstance(cell, BrokenCell):
         raise InputError(cell.fault)
     if is_blank(cell):
@@ -69,8 +88,10 @@ def _value(cell: object, header: str) -> int | str:
 
 
 def combined(keys: Sequence[Key]) -> tuple[Indices, Indices]:
-    """The year of each row, numbered from 0, and the first row of each year."""
-    codes = np.zeros(len(keys[0].of_row), dtype=np.intp)
-    for key in keys:
-        _, first, codes = np.unique(codes * len(key.values) + key.of_row, return_index=True, return_inverse=True)
-    return codes, first
+    """The year of each row, numbered from 0, and one row of each year."""
+    codes = keys[0].of_row
+    for key in keys[1:]:
+        codes = np.unique(codes * len(key.values) + key.of_row, return_inverse=True)[1]
+    rows = np.empty(codes.max() + 1, dtype=np.intp)
+    rows[codes] = np.arange(len(codes))
+    return codes, rows
