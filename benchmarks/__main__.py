@@ -7,6 +7,7 @@ BENCHMARKS = {
     "sparse": engine.against_sparse_form,
     "group": joint.group_in_layers,
     "free": joint.free_group,
+    "robust": joint.worst_case,
     "growth": joint.growth,
     "var": joint.var_of_a_sum,
     "million": engine.million_rows,

@@ -10,7 +10,18 @@ import cvxpy as cp
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from benchmarks.problems import BUDGET, GROUP_LEVEL, LEVEL, LIMITS, LOADING, RATES, SHIFT, WEIGHTS
+from benchmarks.problems import (
+    BUDGET,
+    GROUP_LEVEL,
+    LEVEL,
+    LIMITS,
+    LOADING,
+    RATES,
+    ROBUST_BUDGET,
+    ROBUST_LOADING,
+    SHIFT,
+    WEIGHTS,
+)
 from benchmarks.timing import Direct
 from xlrisk.arrays import Floats
 
@@ -81,6 +92,37 @@ def dense_problem_3_1(losses: Floats) -> float:
 def tvar(amounts: Any, probabilities: Floats, level: float) -> Any:
     threshold = cp.Variable()
     return threshold + probabilities @ cp.pos(amounts - threshold) / (1 - level)
+
+
+def worst_case(losses: Floats, models: dict[str, Floats]) -> tuple[Any, float]:
+    """Theorem 4.1 of Asimit, Bignozzi, Cheung, Hu and Kim (2017), in layers and with a rational buyer."""
+    order, unit = np.argsort(losses), float(losses.mean())
+    x = losses[order] / unit
+    z, premium, worst = cp.Variable(len(x)), cp.Variable(), cp.Variable()
+    steps = cp.hstack([z[:1], cp.diff(z)])
+    constraints = [steps >= 0, steps <= np.diff(x, prepend=0.0), premium <= ROBUST_BUDGET / unit]
+    for p in (model[order] for model in models.values()):
+        risk, gross = cp.Variable(), np.diff(np.minimum(np.cumsum(p[::-1]) / (1 - GROUP_LEVEL), 1), prepend=0) @ x[::-1]
+        constraints += [tvar(x - z, p, GROUP_LEVEL) <= risk, risk <= worst, risk + premium <= gross]
+        constraints.append((1 + ROBUST_LOADING) * p @ z <= premium)
+    return cp.Problem(cp.Minimize(worst + premium), constraints), unit
+
+
+def worst_case_by_slices(losses: Floats, models: dict[str, Floats]) -> tuple[Any, float]:
+    """The same with xlrisk's own insight: layers keep the losses in order, which makes each TVaR linear."""
+    order, unit = np.argsort(losses), float(losses.mean())
+    x, probabilities = losses[order] / unit, np.array(list(models.values()))[:, order]
+    reached = np.cumsum(probabilities[:, ::-1], axis=1)[:, ::-1]
+    widths, tails = np.diff(x, prepend=0.0), np.minimum(reached / (1 - GROUP_LEVEL), 1.0)
+    ceded, premium, worst = cp.Variable(len(x), bounds=[0, widths]), cp.Variable(), cp.Variable()  # of each slice
+    relief = tails @ ceded
+    constraints = [
+        (1 + ROBUST_LOADING) * reached @ ceded <= premium,
+        premium <= ROBUST_BUDGET / unit,
+        premium <= relief,
+        tails @ widths - relief <= worst,
+    ]
+    return cp.Problem(cp.Minimize(worst + premium), constraints), unit
 
 
 def free_group(losses: Floats) -> tuple[Any, float]:

@@ -1,4 +1,4 @@
-"""Groups, several lines and event tables: against direct programs, and as the rows grow."""
+"""Groups, models, several lines and event tables: against direct programs, and as the rows grow."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -25,6 +25,15 @@ def free_group() -> Iterator[Result]:
     losses = problems.lognormals(9000)
     ours, solution = timed(partial(problems.group, losses, "free"), repeats=2)
     yield compared("Free group, 9,000 rows", ours, solution, direct.fastest(partial(direct.free_group, losses)), 1)
+
+
+def worst_case() -> Iterator[Result]:
+    losses, models = problems.rival_models(100_000)
+    ours, solution = timed(partial(problems.worst_case, losses, models))
+    rival = direct.fastest(partial(direct.worst_case, losses, models), cap=120)
+    yield compared("Worst-case TVaR, five models, 100,000 rows", ours, solution, rival, 20)
+    rival = direct.fastest(partial(direct.worst_case_by_slices, losses, models), cap=120)
+    yield compared("The same, against a linear program over the slices", ours, solution, rival, 1)
 
 
 def growth() -> Iterator[Result]:

@@ -7,6 +7,7 @@ from xlrisk.arrays import Floats, Indices
 
 LEVEL, SHIFT, LOADING, BUDGET, WEIGHTS = 0.95, 0.4, 0.5, 900.0, (0.8, 0.2)
 GROUP_LEVEL, RATES, LIMITS = 0.99, (0.10, 0.12), (861.0, 1143.0)
+ROBUST_LOADING, ROBUST_BUDGET = 0.5, 400.0
 _EVENTS_A_YEAR = 5
 
 
@@ -42,6 +43,18 @@ def group(losses: Floats, contract: str = "comonotone") -> xlrisk.Solution:
 def lines(losses: Floats, pricing: str = "per-line", measure: str = "TVaR(99%)") -> xlrisk.Solution:
     budget = 0.25 * losses.sum(axis=1).mean()
     return xlrisk.optimise(losses, measure, ["EV(100%)", "1.1*Wang(0.3)", "PH(0.7)"], budget=budget, pricing=pricing)
+
+
+def rival_models(rows: int) -> tuple[Floats, dict[str, Floats]]:
+    """Five lognormal models of one sample, each by its density over that of the one that drew the sample."""
+    scores = np.random.default_rng(2018).standard_normal(rows)
+    shapes = ((0.0, 1.0), (0.1, 0.9), (-0.15, 1.1), (0.2, 0.85), (-0.05, 1.05))
+    ratios = [np.exp((scores**2 - ((scores - shift) / spread) ** 2) / 2) for shift, spread in shapes]
+    return 1000 * np.exp(scores), {f"Model {number}": ratio / ratio.sum() for number, ratio in enumerate(ratios, 1)}
+
+
+def worst_case(losses: Floats, models: dict[str, Floats]) -> xlrisk.Solution:
+    return xlrisk.optimise(losses, f"TVaR({GROUP_LEVEL})", f"EV({ROBUST_LOADING})", models=models, budget=ROBUST_BUDGET)
 
 
 def event_table(events: int) -> tuple[Floats, Indices]:

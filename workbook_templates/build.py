@@ -5,7 +5,7 @@ import io
 
 import xlsxwriter
 
-from workbook_templates import events, functions, group, lines, transfer
+from workbook_templates import events, functions, group, lines, models, transfer
 from xlrisk.report.style import Styles
 
 BUILDERS = {
@@ -13,6 +13,7 @@ BUILDERS = {
     "lines": lines.build,
     "events": events.build,
     "group": group.build,
+    "models": models.build,
     "functions": functions.build,
 }
 

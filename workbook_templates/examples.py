@@ -14,12 +14,18 @@ ENTITIES = (
     ("Entity 1", "Entity 1", "CoC(10%, TVaR(99%))", 861.0),
     ("Entity 2", "Entity 2", "CoC(12%, TVaR(99%))", 1143.0),
 )
+FAMILIES = ("Lognormal", "Pareto", "Weibull", "Empirical")
 
 
 def lines(distributions: Mapping[str, str], scenarios: int, copula: str | None = None) -> dict[str, list[float]]:
     joined = copulas.parse_copula(copula, len(distributions)) if copula else None
     losses = copulas.simulate([parse_distribution(text) for text in distributions.values()], joined, scenarios, _SEED)
     return dict(zip(distributions, losses.round(2).tolist()))
+
+
+def history(years: int) -> dict[str, list[float]]:
+    """Plain draws, as uneven as a real record."""
+    return {"Loss": np.random.default_rng(_SEED).lognormal(6.4, 1, years).round(2).tolist()}
 
 
 def events(years: int, frequency: float, severity: str) -> dict[str, Sequence[float]]:

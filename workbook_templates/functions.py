@@ -32,10 +32,19 @@ _TABLE_FORMATS = {
     "XLR_GROUP": (*[_TEXT] * 4, _PERCENT, *[_AMOUNT] * 3, *[_PERCENT] * 2, _TEXT, _TEXT),
     "XLR_CAPITAL": (_TEXT, _TEXT, *[_AMOUNT] * 4, _PERCENT, *[_AMOUNT] * 2),
 }
+_TABLE_FORMATS |= {
+    "XLR_FIT": (_TEXT, _TEXT, _AMOUNT, _AMOUNT, _PERCENT, *["0.0000", _PERCENT] * 3),
+    "XLR_OUTLIERS": ("0", _AMOUNT, _TEXT, _TEXT),
+    "XLR_MODEL_WEIGHTS": ("0.0000%",) * len(simulated.FAMILIES),
+    "XLR_ROBUST": _TABLE_FORMATS["XLR_OPTIMISE"],
+    "XLR_REGRET": (_TEXT, *[_AMOUNT] * (1 + len(simulated.FAMILIES))),
+}
 _TABLE_SHEETS = {
     "Optimum": ("XLR_OPTIMISE", "XLR_DIAGNOSTICS"),
     "Curves": ("XLR_EXCEEDANCE",),
     "Group": ("XLR_GROUP", "XLR_CAPITAL"),
+    "Fits": ("XLR_FIT", "XLR_OUTLIERS", "XLR_MODEL_WEIGHTS"),
+    "Robust": ("XLR_ROBUST", "XLR_REGRET"),
 }
 _TABLE_WIDTHS = (22, 30, *[12.5] * 11)
 _MISTAKE = 'Losses, "VaR(99.5)"'
@@ -123,6 +132,9 @@ def build(workbook: Any, styles: Styles) -> None:
     )
     for name, column, values in zip(("EventYears", "Events"), "AB", events.values()):
         examples.name(name, f"Events!${column}$4:${column}$1048576", [[float(value)] for value in values])
+    history = simulated.history(40)
+    sheets.loss_sheet(workbook, styles, "Forty simulated years, in the column named History.", history, "History")
+    examples.name("History", "History!$A$4:$A$1048576", [[loss] for loss in history["Loss"]])
     _functions_sheet(workbook, styles, examples)
     subtitle = "Each table is one formula, in its first cell, on the inputs of the Functions sheet."
     for title, names in _TABLE_SHEETS.items():
@@ -145,6 +157,7 @@ def _functions_sheet(workbook: Any, styles: Styles, examples: _Examples) -> None
         ("Layers", ("Attachment", "Limit", "Share"), [[1000.0, 2500.0, 0.8], [3500.0, "unlimited", 1.0]]),
         ("Claims", (), [[600.0], [2000.0], [5000.0]]),
         ("Distributions", (), [["Lognormal(6.4, 1)", "Pareto(3, 2000)"]]),
+        ("Families", (), [simulated.FAMILIES]),
         ("Entities", ("Name", "Loss column", "Risk measure", "Transfer limit"), simulated.ENTITIES),
     )
     for name, headers, rows in inputs:

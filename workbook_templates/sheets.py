@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from xlrisk.contracts import CONTRACT_CLASSES
+from xlrisk.fitting.estimates import ESTIMATORS
 from xlrisk.model import schema
+from xlrisk.problems.transfer import CRITERIA
 from xlrisk.report.content import SIGNATURE
 from xlrisk.report.pages import RESULTS
 from xlrisk.report.style import Styles, set_up_page, text_height
@@ -106,7 +108,7 @@ def results_sheet(workbook: Any, styles: Styles) -> None:
 class ModelSheet:
     """Writes the Model sheet from the schema, section by section."""
 
-    _WIDTHS = (24, 30, 24, 24, 24, 14)
+    _WIDTHS = (24, 30, 24, 24, 24, 24)
     _SPARE_ROWS = 4
 
     def __init__(self, workbook: Any, styles: Styles) -> None:
@@ -119,22 +121,23 @@ class ModelSheet:
         self._heading(section)
         for name, value in values.items():
             key = section.key(name)
-            self._sheet.set_row(self._row, 17)
+            self._sheet.set_row(self._row, max(17, text_height(str(value), self._WIDTHS[1])))
             self._sheet.write_string(self._row, 0, key.label, self._styles("plain"))
             self._input(1, section, name, value)
             self._sheet.write_string(self._row, 2, key.help, self._styles("note", text_wrap=False, indent=1))
             self._row += 1
 
-    def table(self, section: schema.Section, rows: Sequence[Mapping[str, object]]) -> None:
+    def table(self, section: schema.Section, rows: Sequence[Mapping[str, object]], models: bool = False) -> None:
+        keys = [key for key in section.keys if models or key.name != "models"]
         self._heading(section)
         self._sheet.set_row(self._row, 28)
-        for column, key in enumerate(section.keys):
+        for column, key in enumerate(keys):
             self._sheet.write_string(self._row, column, key.help, self._styles("note", font_size=9, valign="bottom"))
             self._sheet.write_string(self._row + 1, column, key.label, self._styles("header"))
         self._row += 2
         for values in [*rows, *[{}] * self._SPARE_ROWS]:
             self._sheet.set_row(self._row, 17)
-            for column, key in enumerate(section.keys):
+            for column, key in enumerate(keys):
                 self._input(column, section, key.name, values.get(key.name))
             self._row += 1
 
@@ -151,7 +154,7 @@ class ModelSheet:
             self._row,
             column,
             value,
-            self._styles("plain", align="left") if key == "format_version" else self._styles("input"),
+            self._styles("plain", align="left") if key == "format_version" else self._styles("input", text_wrap=True),
         )
         if rule := _rule(section, key):
             self._sheet.data_validation(self._row, column, self._row, column, rule)
@@ -160,7 +163,7 @@ class ModelSheet:
 def _rule(section: schema.Section, key: str) -> dict[str, Any] | None:
     if key in ("measure", "premium"):  # the list only suggests: any spelling may be typed
         return {"validate": "list", "source": "=Measures", "show_error": False}
-    if key in ("budget", "min_premium", "fixed_cost", "limit", "years") or (
+    if key in ("budget", "min_premium", "fixed_cost", "limit", "years", "threshold") or (
         key == "weight" and section is not schema.LOSSES
     ):
         return {"validate": "decimal", "criteria": ">=", "value": 0, "error_message": "Enter a number of 0 or more."}
@@ -171,6 +174,9 @@ def _rule(section: schema.Section, key: str) -> dict[str, Any] | None:
         "task": ["transfer", "group"],
         "contract": list(CONTRACT_CLASSES),
         "pricing": ["per-line", "portfolio"],
+        "pareto_repair": ["Yes", "No"],
+        "criterion": list(CRITERIA),
+        "estimator": list(ESTIMATORS),
         "basis": ["occurrence", "aggregate"],
     }
     return {"validate": "list", "source": choices[key]} if key in choices else None

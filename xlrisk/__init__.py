@@ -7,16 +7,18 @@ from xlrisk._version import __version__
 from xlrisk.errors import InputError, XlriskError
 
 if TYPE_CHECKING:
-    from xlrisk.api import Entity, Model, Seller, Solution, load, optimise, optimise_group, solve
+    from xlrisk.api import Entity, Fits, Model, Seller, Solution, fit, load, optimise, optimise_group, solve
 
 __all__ = [
     "Entity",
+    "Fits",
     "InputError",
     "Model",
     "Seller",
     "Solution",
     "XlriskError",
     "__version__",
+    "fit",
     "load",
     "optimise",
     "optimise_group",

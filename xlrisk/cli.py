@@ -7,13 +7,18 @@ import os
 import sys
 import time
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from xlrisk import files, templates
 from xlrisk._version import __version__
-from xlrisk.clock import DEFAULT_TIME_LIMIT
+from xlrisk.clock import DEFAULT_TIME_LIMIT, Clock
 from xlrisk.errors import InputError, XlriskError
 from xlrisk.hosts.machine import Machine
+
+if TYPE_CHECKING:
+    from xlrisk.report.content import Report
 
 _EPILOGUE = """\
 to get started:
@@ -69,15 +74,21 @@ def _parser() -> argparse.ArgumentParser:
         subparser.set_defaults(command=function)
         return subparser
 
-    run = command(_run, "run", "solve a model, which is never changed")
-    run.add_argument("model", metavar="MODEL", type=Path, help="a workbook with a Model sheet, or a .toml file")
-    run.add_argument(
-        "--out",
-        metavar="FILE.xlsx",
-        type=Path,
-        help="the results workbook (default: NAME.results.xlsx beside a workbook; none for a .toml file)",
-    )
-    run.add_argument("--json", action="store_true", help="print the answer as JSON, and nothing else")
+    def on_a_model(function: object, name: str, purpose: str, results: str) -> argparse.ArgumentParser:
+        subparser = command(function, name, purpose)
+        subparser.add_argument(
+            "model", metavar="MODEL", type=Path, help="a workbook with a Model sheet, or a .toml file"
+        )
+        subparser.add_argument(
+            "--out",
+            metavar="FILE.xlsx",
+            type=Path,
+            help=f"the results workbook (default: NAME.{results}.xlsx beside a workbook; none for a .toml file)",
+        )
+        subparser.add_argument("--json", action="store_true", help="print the answer as JSON, and nothing else")
+        return subparser
+
+    run = on_a_model(_run, "run", "solve a model, which is never changed", "results")
     run.add_argument(
         "--time-limit",
         metavar="SECONDS",
@@ -85,6 +96,19 @@ def _parser() -> argparse.ArgumentParser:
         default=DEFAULT_TIME_LIMIT,
         help="stop solving after this long, with the best programme so far and its gap (default: %(default)g)",
     )
+
+    on_a_model(_fit, "fit", "fit distributions to a model's losses, and flag outliers", "fit")
+
+    study = on_a_model(_study, "study", "compare robust contracts with the AIC choice, over simulated samples", "study")
+    for flag, default, least, most, purpose in (
+        ("--sizes", [25, 100], 10, 100_000, "the numbers of losses in a sample (default: 25 100)"),
+        ("--samples", 200, 1, 100_000, "how many samples of each size (default: 200)"),
+        ("--workers", os.cpu_count() or 1, 1, 256, "processes; they do not change the results (default: one a core)"),
+    ):
+        count = "+" if isinstance(default, list) else None
+        study.add_argument(
+            flag, metavar="N", nargs=count, type=partial(_whole, least, most), default=default, help=purpose
+        )
 
     new = command(_new, "new", "make a workbook from a template")
     choices = "; ".join(f"{name}: {purpose}" for name, purpose in templates.TEMPLATES.items())
@@ -107,6 +131,12 @@ def _seconds(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"give a number of seconds above 0, not '{text}'")
+
+
+def _whole(least: int, most: int, text: str) -> int:
+    if not (text.isascii() and text.isdigit() and least <= int(text) <= most):
+        raise argparse.ArgumentTypeError(f"give a whole number from {least:,} to {most:,}, not '{text}'")
+    return int(text)
 
 
 def _run(options: argparse.Namespace) -> None:
@@ -160,24 +190,59 @@ def _doctor(options: argparse.Namespace) -> int:
 
 def _solve(path: Path, out: Path | None, as_json: bool, time_limit: float) -> None:
     from xlrisk import api
-    from xlrisk.report import results_file, terminal
     from xlrisk.report.pages import report_of
 
     progress = _Progress()
-    progress(f"reading {path.name}")
     model = api.load(path)
-    if out is None and path.suffix.lower() != ".toml":
-        out = path.with_suffix(".results.xlsx")
-    if out:
-        results_file.check(out)  # before the solve, which may be long
+    out = _destination(path, out, "results")
     progress("solving")
     solution = api.solve(model, time_limit=time_limit, progress=progress)
-    report = report_of(model, solution)
+    _deliver(report_of(model, solution), solution.to_dict() if as_json else None, out, progress)
+
+
+def _fit(options: argparse.Namespace) -> None:
+    from xlrisk.model.fits import Fitting
+    from xlrisk.model.stated import in_file
+    from xlrisk.report.fits import report_of
+
+    progress = _Progress()
+    fitting = Fitting(in_file(options.model))
+    out = _destination(options.model, options.out, "fit")
+    fits = fitting.fit(Clock(None, progress))
+    _deliver(report_of(fitting, fits), fits.to_dict() if options.json else None, out, progress)
+
+
+def _study(options: argparse.Namespace) -> None:
+    from xlrisk import api
+    from xlrisk.report.study import report_of
+    from xlrisk.studies.selection import study
+
+    progress = _Progress()
+    model = api.load(options.model)
+    out = _destination(options.model, options.out, "study")
+    found = study(model, options.sizes, options.samples, options.workers, Clock(None, progress))
+    _deliver(report_of(model.name, found), found.to_dict() if options.json else None, out, progress)
+
+
+def _destination(model: Path, out: Path | None, kind: str) -> Path | None:
+    """Checked before the work, which may be long."""
+    from xlrisk.report import results_file
+
+    if out is None and model.suffix.lower() != ".toml":
+        out = model.with_suffix(f".{kind}.xlsx")
+    if out:
+        results_file.check(out)
+    return out
+
+
+def _deliver(report: "Report", answer: dict[str, Any] | None, out: Path | None, progress: "_Progress") -> None:
+    from xlrisk.report import results_file, terminal
+
     if out:
         progress(f"writing {out.name}")
         results_file.write(out, report)
-    if as_json:
-        print(json.dumps(solution.to_dict(), indent=2, allow_nan=False))
+    if answer:
+        print(json.dumps(answer, indent=2, allow_nan=False))
     else:
         print(terminal.render(report), *([f"Results: {out}"] if out else []), sep="\n\n")
 

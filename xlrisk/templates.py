@@ -10,6 +10,7 @@ TEMPLATES = {
     "lines": "several dependent lines and a panel of reinsurers",
     "events": "a catastrophe model's events by year",
     "group": "the entities of a group and their capital",
+    "models": "a short history, fitted in several ways, and a programme robust to them all",
     "functions": "every worksheet function at work",
 }
 

@@ -97,6 +97,46 @@ failed:
     XLR_EXCEEDANCE = Refused(Err.Description)
 End Function
 
+Public Function XLR_FIT(losses, Optional families, Optional threshold, Optional weights, Optional estimator)
+    On Error GoTo failed
+    XLR_FIT = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_FIT", Array(Places(losses, families, threshold, weights, estimator), Plain(losses), Plain(families), Plain(threshold), Plain(weights), Plain(estimator)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_FIT = Refused(Err.Description)
+End Function
+
+Public Function XLR_OUTLIERS(losses, Optional threshold, Optional weights)
+    On Error GoTo failed
+    XLR_OUTLIERS = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_OUTLIERS", Array(Places(losses, threshold, weights), Plain(losses), Plain(threshold), Plain(weights)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_OUTLIERS = Refused(Err.Description)
+End Function
+
+Public Function XLR_MODEL_WEIGHTS(losses, Optional families, Optional threshold, Optional weights, Optional estimator)
+    On Error GoTo failed
+    XLR_MODEL_WEIGHTS = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_MODEL_WEIGHTS", Array(Places(losses, families, threshold, weights, estimator), Plain(losses), Plain(families), Plain(threshold), Plain(weights), Plain(estimator)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_MODEL_WEIGHTS = Refused(Err.Description)
+End Function
+
+Public Function XLR_ROBUST(losses, measure, sellers, models, Optional budget, Optional criterion, Optional terms)
+    On Error GoTo failed
+    XLR_ROBUST = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_ROBUST", Array(Places(losses, measure, sellers, models, budget, criterion, terms), Plain(losses), Plain(measure), Plain(sellers), Plain(models), Plain(budget), Plain(criterion), Plain(terms)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_ROBUST = Refused(Err.Description)
+End Function
+
+Public Function XLR_REGRET(losses, measure, sellers, models, Optional budget, Optional criterion, Optional terms)
+    On Error GoTo failed
+    XLR_REGRET = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_REGRET", Array(Places(losses, measure, sellers, models, budget, criterion, terms), Plain(losses), Plain(measure), Plain(sellers), Plain(models), Plain(budget), Plain(criterion), Plain(terms)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_REGRET = Refused(Err.Description)
+End Function
+
 Public Function XLR_VERSION()
     On Error GoTo failed
     XLR_VERSION = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_VERSION", Array(Places()), ThisWorkbook, Application.Caller))

@@ -34,6 +34,14 @@ Public Sub OnXlriskNewGroup(control As IRibbonControl)
     XlriskNewGroup
 End Sub
 
+Public Sub XlriskNewModels()
+    RunCommand "new:models"
+End Sub
+
+Public Sub OnXlriskNewModels(control As IRibbonControl)
+    XlriskNewModels
+End Sub
+
 Public Sub XlriskNewFunctions()
     RunCommand "new:functions"
 End Sub
@@ -48,6 +56,14 @@ End Sub
 
 Public Sub OnXlriskCheck(control As IRibbonControl)
     XlriskCheck
+End Sub
+
+Public Sub XlriskFit()
+    RunCommand "fit"
+End Sub
+
+Public Sub OnXlriskFit(control As IRibbonControl)
+    XlriskFit
 End Sub
 
 Public Sub XlriskOptimise()
@@ -164,6 +180,43 @@ Public Function DescribeFunctions() As Boolean
             "How many years the events cover, loss-free ones included.", _
             "Layers that apply to each event, as in XLR_CEDED. Left out, net is gross.", _
             "The return periods wanted. Left out, ten from 2 to 1,000 years.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_FIT", _
+        Category:="xlrisk", Description:="Distributions fitted to the losses, best first, with AIC and tests of fit; then any warnings.", _
+        ArgumentDescriptions:=Array("One column or row of losses.", _
+            "Any of Exponential, Lognormal, Pareto, Weibull and Gamma. Left out, all five.", _
+            "The amount below which losses were not reported. Left out, it is 0.", _
+            "The probability or weight of each loss. Left out, all are equally likely.", _
+            "likelihood, or resistant to outliers. Left out, it is likelihood.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_OUTLIERS", _
+        Category:="xlrisk", Description:="The losses flagged by the adjusted boxplot or by a resistant fit's 99% quantile. Row 1 is the first loss.", _
+        ArgumentDescriptions:=Array("One column or row of losses.", _
+            "The amount below which losses were not reported. Left out, it is 0.", _
+            "The probability or weight of each loss. Left out, all are equally likely.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_MODEL_WEIGHTS", _
+        Category:="xlrisk", Description:="Each loss's probability under each fitted family, in a column under its name. A column serves as weights.", _
+        ArgumentDescriptions:=Array("One column or row of losses.", _
+            "Any of Exponential, Lognormal, Pareto, Weibull and Gamma. Left out, all five.", _
+            "The amount below which losses were not reported. Left out, it is 0.", _
+            "The probability or weight of each loss. Left out, all are equally likely.", _
+            "likelihood, or resistant to outliers. Left out, it is likelihood.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_ROBUST", _
+        Category:="xlrisk", Description:="The programme that is best under the worst of several models, with a row for each layer. Read XLR_REGRET too.", _
+        ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
+            "The buyer's risk measure, such as TVaR(99%).", _
+            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost.", _
+            "Families to fit, Empirical among them if wanted. Or a column of probabilities for each model, under its name. Or the word samples, if each column of the losses is one vendor's sample.", _
+            "The most to spend on premiums. Left out, there is no limit.", _
+            "worst-case, regret or mixture. Left out, it is worst-case.", _
+            "As in XLR_OPTIMISE; and Buyer models, Pareto repair, Estimator, Reporting threshold.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_REGRET", _
+        Category:="xlrisk", Description:="The regret and risk of the robust programme and of each model's own, by model and as quoted; and the proof.", _
+        ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
+            "The buyer's risk measure, such as TVaR(99%).", _
+            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost.", _
+            "Families to fit, Empirical among them if wanted. Or a column of probabilities for each model, under its name. Or the word samples, if each column of the losses is one vendor's sample.", _
+            "The most to spend on premiums. Left out, there is no limit.", _
+            "worst-case, regret or mixture. Left out, it is worst-case.", _
+            "As in XLR_OPTIMISE; and Buyer models, Pareto repair, Estimator, Reporting threshold.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_VERSION", _
         Category:="xlrisk", Description:="The version of xlrisk that is calculating."
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_WHY", _

@@ -9,9 +9,11 @@
             <button id="XlriskNewLines" label="Lines" supertip="A workbook with several dependent lines and a panel of reinsurers." onAction="XlriskRibbon.OnXlriskNewLines"/>
             <button id="XlriskNewEvents" label="Events" supertip="A workbook with a catastrophe model's events by year." onAction="XlriskRibbon.OnXlriskNewEvents"/>
             <button id="XlriskNewGroup" label="Group" supertip="A workbook with the entities of a group and their capital." onAction="XlriskRibbon.OnXlriskNewGroup"/>
+            <button id="XlriskNewModels" label="Models" supertip="A workbook with a short history, fitted in several ways, and a programme robust to them all." onAction="XlriskRibbon.OnXlriskNewModels"/>
             <button id="XlriskNewFunctions" label="Functions" supertip="A workbook with every worksheet function at work." onAction="XlriskRibbon.OnXlriskNewFunctions"/>
           </menu>
           <button id="XlriskCheck" label="Check inputs" supertip="Read the model and its losses, and say what was found, without solving." imageMso="Spelling" size="large" onAction="XlriskRibbon.OnXlriskCheck"/>
+          <button id="XlriskFit" label="Fit" supertip="Fit distributions to the losses, flag outliers, and write the Fit sheet." imageMso="ChartTrendline" size="large" onAction="XlriskRibbon.OnXlriskFit"/>
           <button id="XlriskOptimise" label="Optimise" supertip="Find the optimal programme, and write it to the Results and Diagnostics sheets." imageMso="CalculateNow" size="large" onAction="XlriskRibbon.OnXlriskOptimise"/>
           <button id="XlriskRepair" label="Repair formulas" supertip="Mend xlrisk formulas that show #NAME? or point to the add-in on another computer." imageMso="ErrorChecking" size="large" onAction="XlriskRibbon.OnXlriskRepair"/>
           <button id="XlriskSelftest" label="Self-test" supertip="Try a formula and Optimise on a scratch workbook." imageMso="MacroPlay" size="large" onAction="XlriskRibbon.OnXlriskSelftest"/>

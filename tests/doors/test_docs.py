@@ -5,9 +5,11 @@ from pathlib import Path
 import pytest
 
 import xlrisk
+from xlrisk.fitting import findings
 from xlrisk.measures.catalogue import CATALOGUE
 from xlrisk.model import schema
 from xlrisk.problems import solution
+from xlrisk.studies import selection
 
 ROOT = Path(__file__).parents[2]
 
@@ -40,5 +42,7 @@ def test_the_model_page_has_every_key_and_measure_and_its_examples_solve(tmp_pat
         solution.Capital,
         solution.RowCessions,
     )
+    records += (solution.Robustness, solution.Programme, findings.LineFit, findings.Fit, findings.Quantiles)
+    records += (findings.Outlier, selection.Study, selection.Tally)
     keys |= {field.name for record in records for field in dataclasses.fields(record)}
     assert [key for key in keys if f"`{key}`" not in text("docs/interfaces.md")] == []

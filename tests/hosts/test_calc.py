@@ -102,7 +102,7 @@ def test_failures_are_real_errors_and_why_explains_them(model, third, formula, s
 
 
 def test_optimise_from_the_menu_writes_the_same_report_as_the_command_line(model, tmp_path, command):
-    assert list(model.menu()) == ["New from template", "Check inputs", "Optimise", "Self-test", "Help"]
+    assert list(model.menu()) == ["New from template", "Check inputs", "Fit", "Optimise", "Self-test", "Help"]
     model.type(cell("Budget"), "300")  # not saved
     model.choose("Optimise")
     assert model.sheets() == ["Guide", "Losses", "Model", "Results", "Diagnostics"]
@@ -143,7 +143,9 @@ def test_results_show_when_an_input_has_changed(model, address, text):
     assert (model.shown("Results!A3"), len(model.sheets())) == ("", 5)
 
 
-@pytest.mark.parametrize(("name", "address"), [("lines", "C77"), ("events", "A77"), ("group", "B9005")])
+@pytest.mark.parametrize(
+    ("name", "address"), [("lines", "C77"), ("events", "A77"), ("group", "B9005"), ("models", "A9")]
+)
 def test_every_template_optimises_from_the_menu_and_watches_all_its_columns(calc, tmp_path, name, address):
     calc.open(shutil.copy(template_path(name), tmp_path / "model.xlsx"))
     assert calc.command("check")[1] is False
@@ -152,6 +154,17 @@ def test_every_template_optimises_from_the_menu_and_watches_all_its_columns(calc
     assert (calc.shown("Results!A3"), len(calc.charts("Results")) >= 6) == ("", True)
     calc.type(f"Losses!{address}", "1")
     assert calc.shown("Results!A3") == STALE
+
+
+def test_fit_writes_its_own_sheet_beside_the_results(calc, tmp_path):
+    calc.open(shutil.copy(template_path("models"), tmp_path / "model.xlsx"))
+    for button in ("Optimise", "Fit", "Fit", "Optimise"):
+        calc.choose(button)
+    assert sorted(calc.sheets()[3:]) == ["Diagnostics", "Fit", "Results"]
+    assert (calc.shown("Fit!A3"), sorted(calc.charts("Fit"))) == ("", ["Loss: Q-Q", "Loss: the tail"])
+    assert calc.shown("Fit!A5").startswith("Loss: Lognormal(")
+    calc.type("Losses!A9", "1")
+    assert calc.shown("Fit!A3").endswith("Choose Fit again.")
 
 
 def test_the_cessions_sheet_goes_when_layers_are_asked_for_again(model):
@@ -320,7 +333,7 @@ def test_a_broken_installation_shows_errors_and_uninstall_is_clean(calc, tmp_pat
     calc.start()
     calc.open(template_path("transfer"))
     calc.type("Guide!D1", "=XLR_VERSION()")
-    assert (calc.shown("Guide!D1")[:3], len(calc.menu())) == ("Err", 5)
+    assert (calc.shown("Guide!D1")[:3], len(calc.menu())) == ("Err", 6)
     calc.stop()
 
     assert calc.xlrisk("uninstall").returncode == 0

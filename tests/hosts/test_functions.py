@@ -136,8 +136,8 @@ def test_a_failure_is_an_error_with_its_reason(arguments, error, reason):
 
 
 def test_formulas_on_the_same_inputs_share_one_solve(monkeypatch):
-    built, build = [], solves.model_of
-    monkeypatch.setattr(solves, "model_of", lambda *given: built.append(1) or build(*given))
+    built, build = [], solves.Model
+    monkeypatch.setattr(solves, "Model", lambda *given: built.append(1) or build(*given))
     monkeypatch.setattr(solves, "solved", type(solves.solved)())
     monkeypatch.setattr(solves, "CAPACITY", 2)
     for name, losses in (("OPTIMISE", TEN), ("RETENTION", column("Loss", *TEN)), ("DIAGNOSTICS", TEN)):
@@ -205,3 +205,41 @@ def test_simulated_lines_follow_their_copula():
     assert drawn.mean(axis=0) == pytest.approx([1, 5], rel=0.02)
     assert np.array_equal(*np.argsort(drawn.T))
     assert call("SIMULATE", "Exponential(1); Exponential(5)", 500.0, 1.0, "Gaussian(1)") == drawn.tolist()
+
+
+def test_fits_and_outliers_are_those_of_python(pareto):
+    losses = [*pareto[:60].tolist(), 9e5]
+    (line,) = xlrisk.fit(losses, families=["Exponential", "Lognormal"]).lines
+    header, first, second, *_ = call("FIT", column(*losses), column("Exponential", "Lognormal"))
+    assert [row[header.index("AIC")] for row in (first, second)] == [fit.aic for fit in line.fits[:2]]
+    assert call("FIT", losses, "Lognormal", None, None, "resistant")[1][1] == line.fits[2].distribution
+    assert call("OUTLIERS", losses)[1] == [61, 9e5, "flagged", "flagged"]
+    assert call("OUTLIERS", TEN)[1][0] == "None"
+    assert "threshold: the threshold is 25, but 2 losses" in call("FIT", TEN, None, 25.0).reason
+
+
+def test_model_weights_are_the_models_that_the_robust_optimum_fits(pareto):
+    losses, families = column("Loss", *pareto[:80].tolist()), [["Exponential", "Pareto", "Empirical"]]
+    weights = call("MODEL_WEIGHTS", losses, families)
+    assert (weights[0], np.sum(weights[1:], axis=0)) == (families[0], pytest.approx([1, 1, 1]))
+    solution = xlrisk.optimise(pareto[:80], "TVaR(90%)", "EV(50%)", models=families[0], budget=400, criterion="regret")
+    for models in (families, weights):
+        problem = (losses, "TVaR(90%)", "EV(50%)", models, 400.0, "regret")
+        header, *rows = call("ROBUST", *problem)
+        assert [row[header.index("Attachment")] for row in rows] == [
+            each.attachment for each in solution.parties[0].layers
+        ]
+        table = call("REGRET", *problem)
+        assert table[4][0] == "Robust"
+        assert table[4][2:] == pytest.approx(solution.robustness.programmes[-1].regrets)
+
+
+def test_vendors_samples_are_columns_of_any_length():
+    table = call(
+        "REGRET",
+        [["A", "B"], [10.0, 20.0], [20.0, 50.0], [20.0, None], [70.0, None]],
+        "TVaR(50%)",
+        "EV(20%)",
+        "Samples",
+    )
+    assert {row[0]: row[1] for row in table}["Objective"] == pytest.approx(38)

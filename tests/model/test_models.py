@@ -46,7 +46,7 @@ def test_a_toml_model_solves(tmp_path):
         ("rational = true", "budget = true", "terms.budget: the budget must be a number"),
         ("rational = true", "budget = 1,000", "not valid TOML"),
         ("rational = true", 'pricing = "portfolo"', "Did you mean 'portfolio'?"),
-        ("rational = true", 'criterion = "regret"', "this version of xlrisk cannot use 'criterion'"),
+        ("rational = true", "buyer_share = 0.5", "this version of xlrisk cannot use 'buyer_share'"),
         ('task = "transfer"', 'task = "share"', "this version of xlrisk cannot solve 'share'"),
         ('task = "transfer"', 'task = "group"', "buyer.measure: a group has no use for the risk measure under Buyer"),
         (

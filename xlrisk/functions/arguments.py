@@ -13,7 +13,7 @@ from xlrisk.model.from_arguments import Arguments
 from xlrisk.model.source import Needs, line_names
 from xlrisk.tables import totals
 from xlrisk.tables.grid import is_blank, plain, text_of
-from xlrisk.tables.loss_table import LossTable, joined
+from xlrisk.tables.loss_table import LossTable, joined, stacked
 from xlrisk.tables.years import read_key
 from xlrisk.wording import listed, percent, shortened
 
@@ -25,6 +25,10 @@ _TERMS = {
     "Rational": (schema.TERMS, "rational"),
     "Buyer weight": (schema.BUYER, "weight"),
     "Pricing": (schema.TERMS, "pricing"),
+    "Pareto repair": (schema.TERMS, "pareto_repair"),
+    "Buyer models": (schema.BUYER, "models"),
+    "Estimator": (schema.MODELS, "estimator"),
+    "Reporting threshold": (schema.MODELS, "threshold"),
     "Number of years": (schema.LOSSES, "years"),
     "Basis": (schema.LOSSES, "basis"),
 }
@@ -37,23 +41,38 @@ def _spelled(cells: Cells, parse: Callable[[str], Measure]) -> Measure:
     return Fields(section, cells.place(), {cells.name: cells.single}).parsed(cells.name, parse)
 
 
-def loss_table(losses: Cells, weights: Cells, year: Cells = NOTHING) -> LossTable | Entry:
+def loss_table(losses: Cells, weights: Cells, year: Cells = NOTHING, models: Cells = NOTHING) -> LossTable | Entry:
     """A table with a column for each line, or the spelling of a distribution."""
     if losses.is_spelling:
-        for given in (cells for cells in (weights, year) if not cells.is_empty):
+        for given in (cells for cells in (weights, year, models) if not cells.is_empty):
             raise InputError(f"a distribution takes no {given.name}. Leave that out.", given.place())
         return losses.single
     lines = [column.strip() for column in losses.columns()]
     keys = [] if year.is_empty else [column.strip() for column in year.columns()]
+    by_model = [] if models.is_empty else [column.strip() for column in models.columns()]
+    names = line_names([strip.header or f"Model {number}" for number, strip in enumerate(by_model, 1)], models.place())
     table = joined(
         line_names([line.header for line in lines], losses.place()),
         [line.amounts("loss") for line in lines],
         None if weights.is_empty else weights.strip().amounts("weight"),
         [read_key(key.header or "the year", key.cells, key.place_of) for key in keys],
         "the cells given",
+        {name: strip.amounts("probability") for name, strip in zip(names, by_model)},
     )
     totals.refuse_bare_total(table.amounts.sum(axis=0), lines[0].place_of)
     return table
+
+
+def samples(losses: Cells) -> LossTable:
+    """A column for each vendor's sample of one line."""
+    strips = [column.strip() for column in losses.columns()]
+    names = line_names([strip.header or f"Model {number}" for number, strip in enumerate(strips, 1)], losses.place())
+    tables = [
+        joined([name], [strip.amounts("loss")], None, [], "the cells given") for name, strip in zip(names, strips)
+    ]
+    for each, strip in zip(tables, strips):
+        totals.refuse_bare_total(each.amounts[0], strip.place_of)
+    return stacked(tables, "Loss")
 
 
 def valued_losses(losses: Cells, weights: Cells, measure: Measure, layers: Sequence[Layer]) -> Losses:

@@ -3,42 +3,31 @@
 Saved workbooks depend on these names and on the order of the arguments: add optional ones at the end only.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
+
+import numpy as np
 
 from xlrisk._version import __version__
 from xlrisk.contracts import GROSS, Layer, ceded
 from xlrisk.errors import InputError, XlriskError, located
-from xlrisk.functions import arguments, solves, spills
+from xlrisk.fitting.estimates import ESTIMATORS
+from xlrisk.functions import arguments, fits, solves, spills
 from xlrisk.functions.cells import Cells
-from xlrisk.functions.registry import Argument, Function, NoAnswer, Value
+from xlrisk.functions.registry import FUNCTIONS, Argument, Function, NoAnswer, Value, function
 from xlrisk.functions.spills import Table
 from xlrisk.measures import Measure
-from xlrisk.model import schema, simulation, tabulated
+from xlrisk.model import model_sets, schema, simulation, tabulated
 from xlrisk.model.fields import Fields
 from xlrisk.model.source import Needs
 from xlrisk.problems.diagnostics import CURVE, exceedance
 from xlrisk.report import group, transfer
+from xlrisk.report.fits import fit_table, outlier_table
+from xlrisk.report.models import crossed
 from xlrisk.tables.loss_table import LossTable
 
-F = TypeVar("F", bound=Callable[..., Any])
+__all__ = ["FUNCTIONS", "WHY"]
 
 SHEET_ROWS = 1_048_576
-
-FUNCTIONS: dict[str, Function] = {}
-
-
-def _function(name: str, *parameters: Argument, example: str, spills: bool = False) -> Callable[[F], F]:
-    """Register a function. Its docstring is the help that users read."""
-
-    def register(compute: F) -> F:
-        FUNCTIONS[name] = Function(
-            name, " ".join((compute.__doc__ or "").split()), parameters, example, compute, spills
-        )
-        return compute
-
-    return register
-
 
 LOSSES = Argument("losses", "One column or row of losses, or a distribution such as Pareto(3, 2000).")
 MEASURE = Argument("measure", "A risk measure, such as TVaR(99%) or 1.1*Wang(0.3).")
@@ -85,6 +74,28 @@ GROUP = (
     Argument("terms", "Two columns, name and value, for Number of years and Basis.", optional=True),
     YEAR,
 )
+SAMPLE = Argument("losses", "One column or row of losses.")
+FAMILIES = Argument(
+    "families", "Any of Exponential, Lognormal, Pareto, Weibull and Gamma. Left out, all five.", optional=True
+)
+THRESHOLD = Argument("threshold", "The amount below which losses were not reported. Left out, it is 0.", optional=True)
+ESTIMATOR = Argument("estimator", "likelihood, or resistant to outliers. Left out, it is likelihood.", optional=True)
+ROBUST = (
+    *PROBLEM[:3],
+    Argument(
+        "models",
+        "Families to fit, Empirical among them if wanted. Or a column of probabilities for each model, under its name. "
+        "Or the word samples, if each column of the losses is one vendor's sample.",
+    ),
+    PROBLEM[3],
+    Argument("criterion", "worst-case, regret or mixture. Left out, it is worst-case.", optional=True),
+    Argument(
+        "terms",
+        "As in XLR_OPTIMISE; and Buyer models, Pareto repair, Estimator, Reporting threshold.",
+        optional=True,
+    ),
+)
+_ROBUST_EXAMPLE = "History, Measure, Sellers, Families, Budget"
 _PROBLEM_EXAMPLE = "Losses, Measure, Sellers, Budget"
 
 
@@ -93,25 +104,25 @@ def _risk(losses: Cells, weights: Cells, measure: Measure, layers: Sequence[Laye
         return float(arguments.valued_losses(losses, weights, measure, layers).risk(measure, layers))
 
 
-@_function("XLR_RISK", LOSSES, MEASURE, WEIGHTS, example='Losses, "Wang(0.5)"')
+@function("XLR_RISK", LOSSES, MEASURE, WEIGHTS, example='Losses, "Wang(0.5)"')
 def risk(losses: Cells, measure: Cells, weights: Cells) -> float:
     """Any risk measure of the losses."""
     return _risk(losses, weights, arguments.measure(measure))
 
 
-@_function("XLR_VAR", LOSSES, LEVEL, WEIGHTS, example="Losses, 0.995")
+@function("XLR_VAR", LOSSES, LEVEL, WEIGHTS, example="Losses, 0.995")
 def var(losses: Cells, level: Cells, weights: Cells) -> float:
     """Value at risk: the least loss that is not exceeded at the level. Unlike PERCENTILE, it never interpolates."""
     return _risk(losses, weights, arguments.at_level("VaR", level))
 
 
-@_function("XLR_TVAR", LOSSES, LEVEL, WEIGHTS, example="Losses, 0.99")
+@function("XLR_TVAR", LOSSES, LEVEL, WEIGHTS, example="Losses, 0.99")
 def tvar(losses: Cells, level: Cells, weights: Cells) -> float:
     """Tail value at risk: the average of the worst outcomes beyond the level."""
     return _risk(losses, weights, arguments.at_level("TVaR", level))
 
 
-@_function(
+@function(
     "XLR_CEDED", Argument("losses", "One column or row of losses."), LAYERS, example="Claims, Layers", spills=True
 )
 def ceded_losses(losses: Cells, layers: Cells) -> Table:
@@ -122,7 +133,7 @@ def ceded_losses(losses: Cells, layers: Cells) -> Table:
     return [cells] if strip.is_row else [[cell] for cell in cells]
 
 
-@_function(
+@function(
     "XLR_PREMIUM",
     LOSSES,
     LAYERS,
@@ -135,7 +146,7 @@ def premium(losses: Cells, layers: Cells, principle: Cells, weights: Cells) -> f
     return _risk(losses, weights, arguments.measure(principle), arguments.layers(layers, losses))
 
 
-@_function(
+@function(
     "XLR_SIMULATE",
     Argument("distribution", "A distribution, such as Pareto(3, 2000). Or a row or column of them, one for each line."),
     Argument("scenarios", "How many scenarios to draw."),
@@ -154,15 +165,13 @@ def simulate(distribution: Cells, scenarios: Cells, seed: Cells, copula: Cells) 
     return simulation.simulate(Fields(schema.LOSSES, distribution.place(), entries), 1, 1, SHEET_ROWS).T.tolist()
 
 
-@_function("XLR_OPTIMISE", *PROBLEM, example=_PROBLEM_EXAMPLE, spills=True)
+@function("XLR_OPTIMISE", *PROBLEM, example=_PROBLEM_EXAMPLE, spills=True)
 def optimise(*problem: Cells) -> Table:
     """The optimal programme, as a table with a row for each layer. Read XLR_DIAGNOSTICS for its warnings."""
-    solution = solves.transfer(*problem)
-    nothing: dict[str, Value] = {"Layer": "Buy nothing", "Premium": 0.0}
-    return spills.layers(transfer.layer_table(solution, with_line=True), solution, nothing)
+    return spills.programme(solves.transfer(*problem))
 
 
-@_function("XLR_RETENTION", *PROBLEM, example=_PROBLEM_EXAMPLE)
+@function("XLR_RETENTION", *PROBLEM, example=_PROBLEM_EXAMPLE)
 def retention(*problem: Cells) -> float:
     """The lowest attachment of the optimal programme for one line; #N/A if it is best to buy nothing."""
     solution = solves.transfer(*problem)
@@ -175,7 +184,7 @@ def retention(*problem: Cells) -> float:
     return min(attachments)
 
 
-@_function("XLR_DIAGNOSTICS", *PROBLEM, example=_PROBLEM_EXAMPLE, spills=True)
+@function("XLR_DIAGNOSTICS", *PROBLEM, example=_PROBLEM_EXAMPLE, spills=True)
 def diagnostics(*problem: Cells) -> Table:
     """The optimal programme's proof, totals and warnings, as labels and values. Look a figure up by its label."""
     solution = solves.transfer(*problem)
@@ -194,14 +203,14 @@ def diagnostics(*problem: Cells) -> Table:
     return [*figures, *spills.remarks(solution)]
 
 
-@_function("XLR_GROUP", *GROUP, example="Lines, Entities", spills=True)
+@function("XLR_GROUP", *GROUP, example="Lines, Entities", spills=True)
 def group_layers(*problem: Cells) -> Table:
     """The best transfers within a group, as a table with a row for each layer. Read XLR_CAPITAL for its warnings."""
     solution = solves.group(*problem)
     return spills.layers(group.layer_table(solution), solution, {"Layer": "Transfer nothing"})
 
 
-@_function("XLR_CAPITAL", *GROUP, example="Lines, Entities", spills=True)
+@function("XLR_CAPITAL", *GROUP, example="Lines, Entities", spills=True)
 def capital(*problem: Cells) -> Table:
     """Each entity's capital and its cost, before and after the best transfers; the group's as one; and the proof."""
     solution = solves.group(*problem)
@@ -216,10 +225,10 @@ def capital(*problem: Cells) -> Table:
         ["Status", solution.status],
         *spills.remarks(solution),
     ]
-    return [[*row, *[None] * (len(table.columns) - len(row))] for row in rows]
+    return spills.padded(rows)
 
 
-@_function(
+@function(
     "XLR_EXCEEDANCE",
     Argument("losses", "One column of event losses."),
     Argument("year", "The year of each event, in one column or more."),
@@ -243,7 +252,61 @@ def exceedance_curves(losses: Cells, year: Cells, years: Cells, layers: Cells, p
     return [titles, *([float(period), *row[1:]] for period, row in zip(wanted, rows))]
 
 
-@_function("XLR_VERSION", example="")
+@function("XLR_FIT", SAMPLE, FAMILIES, THRESHOLD, WEIGHTS, ESTIMATOR, example="History", spills=True)
+def fit(losses: Cells, families: Cells, threshold: Cells, weights: Cells, estimator: Cells) -> Table:
+    """Distributions fitted to the losses, best first, with AIC and tests of fit; then any warnings."""
+    fitting = fits.fitting(losses, families, threshold, weights, estimator)
+    fitter, chosen = fitting.subjects[0].fitter, fitting.statement.one(schema.MODELS).choice("estimator", ESTIMATORS)
+    found = list(fitter.fits(chosen))
+    texts = [*(("Warning", text) for text in fitter.warnings(found)), *(("Note", text) for text in fitter.notes())]
+    return spills.padded([*spills.plain(fit_table(found)), *spills.wrapped(texts)])
+
+
+@function("XLR_OUTLIERS", SAMPLE, THRESHOLD, WEIGHTS, example="History", spills=True)
+def outliers(losses: Cells, threshold: Cells, weights: Cells) -> Table:
+    """The losses flagged by the adjusted boxplot or by a resistant fit's 99% quantile. Row 1 is the first loss."""
+    fitting = fits.fitting(losses, arguments.NOTHING, threshold, weights, arguments.NOTHING)
+    _, amounts, fitter = fitting.subjects[0]
+    flagged = fitter.outliers(amounts, fitting.source.labels)
+    titles, *rows = spills.plain(outlier_table(flagged))
+    return spills.padded([titles, *([[float(each.row), *row[1:]] for each, row in zip(flagged, rows)] or [["None"]])])
+
+
+@function(
+    "XLR_MODEL_WEIGHTS", SAMPLE, FAMILIES, THRESHOLD, WEIGHTS, ESTIMATOR, example="History, Families", spills=True
+)
+def model_weights(losses: Cells, families: Cells, threshold: Cells, weights: Cells, estimator: Cells) -> Table:
+    """Each loss's probability under each fitted family, in a column under its name. A column serves as weights."""
+    fitting = fits.fitting(losses, families, threshold, weights, estimator)
+    models, _ = model_sets.candidates(fitting.statement.one(schema.MODELS), fitting.source)
+    return [list(models), *np.array([model.weights for model in models.values()]).T.tolist()]
+
+
+@function("XLR_ROBUST", *ROBUST, example=_ROBUST_EXAMPLE, spills=True)
+def robust(*problem: Cells) -> Table:
+    """The programme that is best under the worst of several models, with a row for each layer. Read XLR_REGRET too."""
+    return spills.programme(solves.robust(*problem))
+
+
+@function("XLR_REGRET", *ROBUST, example=_ROBUST_EXAMPLE, spills=True)
+def regret(*problem: Cells) -> Table:
+    """The regret and risk of the robust programme and of each model's own, by model and as quoted; and the proof."""
+    solution = solves.robust(*problem)
+    assert solution.robustness
+    rows: list[spills.Row] = []
+    for figure, title in (("regrets", "Regret"), ("risks", "Risk plus premium")):
+        (_, *titles), *figures = spills.plain(crossed(solution.robustness, figure))
+        rows += [[title, *titles], *figures]
+    rows.append(["As quoted", "Premium", "Worst risk", "Worst regret"])
+    rows += [
+        [row[0], at.quoted_premium, at.worst_risk, at.worst_regret]
+        for row, at in zip(figures, solution.robustness.programmes)
+    ]
+    proof: Table = [["Status", solution.status], ["Objective", solution.objective], ["Lower bound", solution.bound]]
+    return spills.padded([*rows, *proof, *spills.remarks(solution)])
+
+
+@function("XLR_VERSION", example="")
 def version() -> str:
     """The version of xlrisk that is calculating."""
     return __version__

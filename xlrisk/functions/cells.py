@@ -68,6 +68,10 @@ class Cells:
         return Entry(from_host(next(iter(self._rows[0]), None)), self.place())
 
     @property
+    def is_all_text(self) -> bool:
+        return all(cell is None or isinstance(cell, str) for row in self._rows for cell in row)
+
+    @property
     def listed(self) -> Entry:
         """One value, or the values of a small range as a list."""
         values = [entry for row in self.entries for entry in row if not is_blank(entry.value)]

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from xlrisk.errors import InputError, Place, XlriskError
 from xlrisk.functions.cells import Cells
 
+F = TypeVar("F", bound=Callable[..., Any])
 Value = float | str
 Rows = list[list[Value]]
 
@@ -64,6 +65,21 @@ class Function:
         if isinstance(result, float) and math.isinf(result):
             return Failure("#NUM!", "this is infinite under the distribution: its tail is too heavy.")
         return [[_shown(cell) for cell in row] for row in ([[result]] if isinstance(result, float | str) else result)]
+
+
+FUNCTIONS: dict[str, Function] = {}
+
+
+def function(name: str, *parameters: Argument, example: str, spills: bool = False) -> Callable[[F], F]:
+    """Register a function. Its docstring is the help that users read."""
+
+    def register(compute: F) -> F:
+        FUNCTIONS[name] = Function(
+            name, " ".join((compute.__doc__ or "").split()), parameters, example, compute, spills
+        )
+        return compute
+
+    return register
 
 
 def _shown(cell: Value | None) -> Value:

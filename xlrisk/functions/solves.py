@@ -10,8 +10,10 @@ from xlrisk.functions import arguments
 from xlrisk.functions.cells import Cells
 from xlrisk.model import schema
 from xlrisk.model.fields import Entry
-from xlrisk.model.from_arguments import Arguments, model_of
+from xlrisk.model.from_arguments import Arguments, in_arguments
+from xlrisk.model.model import Model
 from xlrisk.problems.solution import Solution
+from xlrisk.tables.grid import plain
 from xlrisk.tables.loss_table import LossTable
 
 TIME_LIMIT = 60.0  # seconds: the spreadsheet is frozen meanwhile
@@ -28,6 +30,24 @@ def transfer(
     return _solution(table, [*arguments.sellers(sellers), *stated, *arguments.terms(terms)])
 
 
+def robust(
+    losses: Cells, measure: Cells, sellers: Cells, models: Cells, budget: Cells, criterion: Cells, terms: Cells
+) -> Solution:
+    stated: Arguments = [
+        *arguments.sellers(sellers),
+        (schema.BUYER, {"measure": measure.single}),
+        (schema.TERMS, {"budget": budget.single, "criterion": criterion.single}),
+        *arguments.terms(terms),
+    ]
+    if not models.is_all_text:
+        return _solution(arguments.loss_table(losses, arguments.NOTHING, models=models), stated)
+    if plain(models.listed.value) == "samples":
+        return _solution(arguments.samples(losses), stated)
+    return _solution(
+        arguments.loss_table(losses, arguments.NOTHING), [*stated, (schema.MODELS, {"fit": models.listed})]
+    )
+
+
 def group(losses: Cells, entities: Cells, weights: Cells, terms: Cells, year: Cells) -> Solution:
     table, task = arguments.loss_table(losses, weights, year), {"task": Entry("group", Place(entities.name))}
     return _solution(
@@ -38,7 +58,7 @@ def group(losses: Cells, entities: Cells, weights: Cells, terms: Cells, year: Ce
 def _solution(table: LossTable | Entry, stated: Arguments) -> Solution:
     key = (_fingerprint(table), *((section.name, _values(entries)) for section, entries in stated))
     if key not in solved:
-        solved[key] = model_of(table, stated).solve(Clock(TIME_LIMIT))
+        solved[key] = Model(in_arguments(table, stated)).solve(Clock(TIME_LIMIT))
         if len(solved) > CAPACITY:
             solved.popitem(last=False)
     solved.move_to_end(key)
@@ -48,9 +68,9 @@ def _solution(table: LossTable | Entry, stated: Arguments) -> Solution:
 def _fingerprint(table: LossTable | Entry) -> Hashable:
     if isinstance(table, Entry):
         return str(table.value)
-    arrays = (table.amounts, table.weights, *(key.of_row for key in table.year))
+    arrays = (table.amounts, table.weights, *(key.of_row for key in table.year), *table.models.values())
     digests = (None if part is None else hashlib.sha256(part.data).digest() for part in arrays)
-    return (table.names, *((key.header, key.span) for key in table.year), *digests)
+    return (table.names, *table.models, *((key.header, key.span) for key in table.year), *digests)
 
 
 def _values(entries: Mapping[str, Entry]) -> Hashable:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from xlrisk.functions.registry import LONGEST_TEXT, Value
 from xlrisk.problems.solution import Solution
-from xlrisk.report import content
+from xlrisk.report import content, transfer
 
 Row = Sequence[Value | None]
 Table = Sequence[Row]
@@ -26,10 +26,23 @@ def layers(table: content.Table, solution: Solution, nothing: Mapping[str, Value
     return [[*titles, "Status", "Row"], *labelled]
 
 
+def programme(solution: Solution) -> Table:
+    return layers(transfer.layer_table(solution, with_line=True), solution, {"Layer": "Buy nothing", "Premium": 0.0})
+
+
+def padded(rows: Table) -> Table:
+    width = max(map(len, rows))
+    return [[*row, *[None] * (width - len(row))] for row in rows]
+
+
 def remarks(solution: Solution) -> Iterator[Row]:
     binding = "; ".join(constraint.name for constraint in solution.constraints if constraint.binding)
     texts = [("Binding", binding or "nothing"), ("Summary", solution.summary), ("Losses", solution.losses)]
     texts += [*(("Warning", text) for text in solution.warnings), *(("Note", text) for text in solution.notes)]
+    return wrapped(texts)
+
+
+def wrapped(texts: Sequence[tuple[str, str]]) -> Iterator[Row]:
     for label, text in texts:
         for number, line in enumerate(textwrap.wrap(text, LONGEST_TEXT)):
             yield ["" if number else label, line]

@@ -2,7 +2,7 @@
 
 import tempfile
 import webbrowser
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -12,8 +12,12 @@ from xlrisk.clock import DEFAULT_TIME_LIMIT, Clock
 from xlrisk.errors import InputError, XlriskError
 from xlrisk.hosts import freshness, result_sheets, self_test
 from xlrisk.hosts.protocols import Host, OpenBook
-from xlrisk.model.model import Model, load_book
+from xlrisk.model.fits import Fitting
+from xlrisk.model.model import Model
+from xlrisk.model.stated import Stated, in_book
 from xlrisk.problems.group import Group
+from xlrisk.report import fits
+from xlrisk.report.content import Report
 from xlrisk.report.pages import PAGES, report_of
 from xlrisk.report.xlsx import workbook_bytes
 from xlrisk.wording import amount, counted
@@ -51,7 +55,7 @@ def _dispatch(command: str, host: Host, book: OpenBook | None) -> Reply:
         return Reply() if webbrowser.open(HELP_PAGE.as_uri()) else Reply(f"Open this page in a browser: {HELP_PAGE}")
     if name == "selftest":
         return Reply(*self_test.run(host, partial(optimise, host)))
-    on_a_book: dict[str, Callable[[Host, OpenBook], Reply]] = {"check": _check, "optimise": optimise}
+    on_a_book: dict[str, Callable[[Host, OpenBook], Reply]] = {"check": _check, "fit": _fit, "optimise": optimise}
     if book is None:
         raise InputError("No workbook is open. Open a model, or choose New from template.")
     return on_a_book[name](host, book)
@@ -65,14 +69,14 @@ def _new(host: Host, template: str) -> Reply:
     return Reply()
 
 
-def _load(host: Host, book: OpenBook) -> Model:
+def _load(host: Host, book: OpenBook) -> Stated:
     host.status("xlrisk: reading the model")
     book.calculate()  # under manual calculation, inputs that are formulas may be out of date
-    return load_book(book)
+    return in_book(book)
 
 
 def _check(host: Host, book: OpenBook) -> Reply:
-    model = _load(host, book)
+    model = Model(_load(host, book))
     problem = model.problem
     if isinstance(problem, Group):
         state = f"The measures of the {len(problem.entities)} entities add up to {amount(problem.alone.objective)}."
@@ -87,17 +91,27 @@ def _check(host: Host, book: OpenBook) -> Reply:
 
 
 def optimise(host: Host, book: OpenBook) -> Reply:
-    model = _load(host, book)
+    model = Model(_load(host, book))
     host.status("xlrisk: solving")
     solution = model.solve(Clock(DEFAULT_TIME_LIMIT, lambda message: host.status(f"xlrisk: solving, {message}")))
+    return _written(host, book, report_of(model, solution), PAGES, model)
+
+
+def _fit(host: Host, book: OpenBook) -> Reply:
+    fitting = Fitting(_load(host, book))
+    found = fitting.fit(Clock(None, lambda message: host.status(f"xlrisk: {message}")))
+    return _written(host, book, fits.report_of(fitting, found), (fits.FIT,), fitting)
+
+
+def _written(host: Host, book: OpenBook, report: Report, outdated: Sequence[str], model: Model | Fitting) -> Reply:
     host.status("xlrisk: writing the results")
-    report = freshness.watched(report_of(model, solution), model)
+    report = freshness.watched(report, model)
     with tempfile.TemporaryDirectory(dir=host.scratch, ignore_cleanup_errors=True) as folder:
         # A name of its own, since Excel cannot have two workbooks of one name open.
         path = Path(folder) / f"xlrisk-{Path(folder).name}.xlsx"
         path.write_bytes(workbook_bytes(report))
         pages = [page.name for page in report.pages]
-        names, kept = result_sheets.replace(book, path, pages, PAGES, freshness.banner(model))
+        names, kept = result_sheets.replace(book, path, pages, outdated, freshness.banner(model))
     book.select(names[0], "A1")
     if kept:
         return Reply(

@@ -10,6 +10,7 @@ from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 
+from xlrisk.model.fits import Fitting
 from xlrisk.model.model import Model
 from xlrisk.report.content import SNAPSHOT_COLUMN, Report
 from xlrisk.tables.grid import DAY_ZERO, BrokenCell, Grid, column_letters
@@ -25,12 +26,12 @@ def quoted(sheet: str) -> str:
     return "'" + sheet.replace("'", "''") + "'"
 
 
-def watched(report: Report, model: Model) -> Report:
+def watched(report: Report, model: Model | Fitting) -> Report:
     first, *others = (replace(page, has_banner=True) for page in report.pages)
     return replace(report, pages=(replace(first, snapshot=_snapshot(model)), *others))
 
 
-def banner(model: Model) -> str:
+def banner(model: Model | Fitting) -> str:
     """For the report's first page."""
     grid, snapshot = _model_sheet(model), _snapshot(model)
     rows, columns = len(snapshot) + _SPARE_ROWS * (len(snapshot) == len(grid.rows)), max(map(len, snapshot))
@@ -47,15 +48,16 @@ def banner(model: Model) -> str:
     ]
     if footprint := model.source.footprint:
         checks += _loss_checks(footprint)
-    return f'=IF(IFERROR(AND({",".join(checks)}),FALSE),"","{STALE}")'
+    stale = STALE.replace("Optimise", "Fit") if isinstance(model, Fitting) else STALE
+    return f'=IF(IFERROR(AND({",".join(checks)}),FALSE),"","{stale}")'
 
 
-def _model_sheet(model: Model) -> Grid:
+def _model_sheet(model: Model | Fitting) -> Grid:
     assert model.statement.sheet is not None
     return model.statement.sheet
 
 
-def _snapshot(model: Model) -> list[list[object]]:
+def _snapshot(model: Model | Fitting) -> list[list[object]]:
     rows = _model_sheet(model).rows
     rows = rows[: _MOST_CELLS // max(map(len, rows))]
     return [[float(cell) if type(cell) in (int, Decimal) else cell for cell in row] for row in rows]  # type: ignore[arg-type]

@@ -32,6 +32,7 @@ BUTTONS = (
     Button(
         "check", "Check inputs", "Read the model and its losses, and say what was found, without solving.", "Spelling"
     ),
+    Button("fit", "Fit", "Fit distributions to the losses, flag outliers, and write the Fit sheet.", "ChartTrendline"),
     Button(
         "optimise",
         "Optimise",

@@ -9,7 +9,8 @@ from xlrisk import templates
 from xlrisk._version import __version__
 from xlrisk.clock import Clock
 from xlrisk.hosts.protocols import Host, OpenBook
-from xlrisk.model.model import load_file
+from xlrisk.model.model import Model
+from xlrisk.model.stated import in_file
 from xlrisk.report.content import BANNER
 from xlrisk.report.pages import RESULTS
 
@@ -22,7 +23,7 @@ def run(host: Host, optimise: Callable[[OpenBook], object]) -> tuple[str, bool]:
     with tempfile.TemporaryDirectory(dir=host.scratch, ignore_cleanup_errors=True) as folder:
         path = Path(folder) / "xlrisk-self-test.xlsx"
         templates.create("transfer", path)
-        expected = load_file(path).solve(Clock()).summary
+        expected = Model(in_file(path)).solve(Clock()).summary
         book = host.open(path)
         try:
             checks = {"A worksheet function gives the right value": _function_works(book)} if host.has_functions else {}

@@ -22,6 +22,18 @@ class Distribution(ABC):
     def exceeded_with(self, probabilities: Floats) -> Floats:
         """The losses with these survival probabilities."""
 
+    @abstractmethod
+    def log_density(self, losses: Floats) -> Floats:
+        """At losses above 0."""
+
+    def log_survival(self, losses: Floats) -> Floats:
+        """For tails so far out that the probability itself would be lost."""
+        with np.errstate(divide="ignore"):
+            return np.log(self.survival(losses))
+
+    def exceeded_with_log(self, logs: Floats) -> Floats:
+        return self.exceeded_with(np.exp(logs))
+
     def has_moment(self, order: float) -> bool:
         return order < math.inf
 
@@ -47,6 +59,17 @@ class Lognormal(Distribution):
     def exceeded_with(self, probabilities: Floats) -> Floats:
         return np.exp(self.mu - self.sigma * special.ndtri(probabilities))
 
+    def log_survival(self, losses: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return special.log_ndtr((self.mu - np.log(losses)) / self.sigma)
+
+    def exceeded_with_log(self, logs: Floats) -> Floats:
+        return np.exp(self.mu - self.sigma * special.ndtri_exp(logs))
+
+    def log_density(self, losses: Floats) -> Floats:
+        logs = np.log(losses)
+        return -(((logs - self.mu) / self.sigma) ** 2) / 2 - logs - math.log(self.sigma * math.sqrt(2 * math.pi))
+
 
 @dataclass(frozen=True)
 class Pareto(Distribution):
@@ -56,10 +79,19 @@ class Pareto(Distribution):
     scale: float
 
     def survival(self, losses: Floats) -> Floats:
-        return np.exp(-self.shape * np.log1p(losses / self.scale))
+        return np.exp(self.log_survival(losses))
 
     def exceeded_with(self, probabilities: Floats) -> Floats:
-        return self.scale * np.expm1(-np.log(probabilities) / self.shape)
+        return self.exceeded_with_log(np.log(probabilities))
+
+    def log_survival(self, losses: Floats) -> Floats:
+        return -self.shape * np.log1p(losses / self.scale)
+
+    def exceeded_with_log(self, logs: Floats) -> Floats:
+        return self.scale * np.expm1(-logs / self.shape)
+
+    def log_density(self, losses: Floats) -> Floats:
+        return np.log(self.shape / self.scale) - (self.shape + 1) * np.log1p(losses / self.scale)
 
     def has_moment(self, order: float) -> bool:
         return order < self.shape
@@ -71,11 +103,21 @@ class Weibull(Distribution):
     scale: float
 
     def survival(self, losses: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return np.exp(-((losses / self.scale) ** self.shape))
+        return np.exp(self.log_survival(losses))
 
     def exceeded_with(self, probabilities: Floats) -> Floats:
-        return self.scale * (-np.log(probabilities)) ** (1 / self.shape)
+        return self.exceeded_with_log(np.log(probabilities))
+
+    def log_survival(self, losses: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return -((losses / self.scale) ** self.shape)
+
+    def exceeded_with_log(self, logs: Floats) -> Floats:
+        return self.scale * (-logs) ** (1 / self.shape)
+
+    def log_density(self, losses: Floats) -> Floats:
+        logs = self.shape * (np.log(losses) - np.log(self.scale))
+        return np.log(self.shape / losses) + logs - np.exp(np.minimum(logs, 700))
 
     def has_exponential_moment(self, tolerance: float) -> bool:
         return self.shape > 1 or (self.shape == 1 and tolerance > self.scale)
@@ -91,6 +133,9 @@ class Gamma(Distribution):
 
     def exceeded_with(self, probabilities: Floats) -> Floats:
         return self.scale * special.gammainccinv(self.shape, probabilities)
+
+    def log_density(self, losses: Floats) -> Floats:
+        return self.shape * np.log(losses / self.scale) - losses / self.scale - np.log(losses) - math.lgamma(self.shape)
 
     def has_exponential_moment(self, tolerance: float) -> bool:
         return tolerance > self.scale

@@ -158,6 +158,16 @@ class Scenarios(Portfolio):
         annual._summed_from = self
         return annual
 
+    @property
+    def probabilities(self) -> Floats:
+        return np.full(self.count, 1 / self.count) if self.weights is None else self.weights / self.weights.sum()
+
+    def under(self, weights: Floats) -> "Scenarios":
+        """The same scenarios under another model."""
+        other = Scenarios(self.names, self.amounts, weights, self.years)
+        other._summed_from = self._summed_from and self._summed_from.under(weights)
+        return other
+
     def thinned(self, step: int) -> "Scenarios":
         """Of each so many scenarios in order of size, the middle one with the weight of them all."""
         order, starts = np.argsort(-self.totals(self.amounts.sum(axis=0))), np.arange(0, self.count, step)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from xlrisk.errors import InputError
 from xlrisk.measures.deviations import Deviation
-from xlrisk.measures.distortions import Distortion
+from xlrisk.measures.distortions import Distortion, VaR
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class Measure:
     @property
     def levels(self) -> tuple[float, ...]:
         return tuple(level for _, distortion in self.distortions for level in distortion.levels)
+
+    @property
+    def is_var(self) -> bool:
+        return not self.deviation and len(self.distortions) == 1 and isinstance(self.distortions[0][1], VaR)
 
     @property
     def blind_above(self) -> float | None:

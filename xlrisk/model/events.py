@@ -55,7 +55,8 @@ def by_year(source: Source, table: LossTable, fields: Fields) -> Source:
         + ("each event." if basis == "occurrence" else "the year's total.")
     )
     warnings = (*source.warnings, *_doubts(table, years, samples))
-    source = replace(source, portfolio=events, description=description, warnings=warnings)
+    models = {name: _weights(own / samples, of_row, one_each, years, fields) for name, own in source.models.items()}
+    source = replace(source, portfolio=events, description=description, warnings=warnings, models=models)
     return source if basis == "occurrence" else replace(source, portfolio=events.annual(), rows=_names(table, one_each))
 
 

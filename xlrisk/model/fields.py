@@ -1,14 +1,15 @@
 """A model as its user wrote it: raw values with their places, and the checks that make them typed."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
-from xlrisk.errors import InputError, Place, located, suggest
+from xlrisk.errors import InputError, Place, TermError, located, suggest
 from xlrisk.model import schema
 from xlrisk.tables import numbers
 from xlrisk.tables.grid import BrokenCell, Grid, is_blank, plain, text_of
@@ -139,6 +140,16 @@ class Statement:
     def all(self, section: schema.Section) -> list[Fields]:
         return self.sections.get(section.name, [])
 
+    @contextmanager
+    def placed(self) -> Iterator[None]:
+        """Give the engine's faults the place of their key."""
+        try:
+            yield
+        except TermError as error:
+            name, key = error.key.split(".")
+            section = next(section for section in schema.SECTIONS if section.name == name)
+            raise InputError(error.reason, self.one(section).place_of(key)) from None
+
     def one(self, section: schema.Section) -> Fields:
         where = Place(f"{self.place.label}, {section.name or 'top'}", self.place.sheet, self.place.cell)
         return next(iter(self.all(section)), Fields(section, where))
@@ -156,8 +167,8 @@ def refuse_newer(version: Entry) -> None:
 
 
 def unknown_key(section: schema.Section, word: str, known: Iterable[str], place: Place) -> InputError:
-    if word.lower() in schema.UNSUPPORTED[section.name]:
-        advice = "It solves a transfer or a group under one model of the losses, without triggers."
+    if word.lower() in schema.UNSUPPORTED.get(section.name, ()):
+        advice = "It belongs to negotiated risk sharing."
         return InputError(f"this version of xlrisk cannot use '{word}'. {advice}", place)
     homes = [other for other in schema.SECTIONS if other.find(word)]
     if homes and section not in homes:

@@ -6,24 +6,24 @@ from functools import partial
 from xlrisk.errors import Place
 from xlrisk.model import schema, simulation, tabulated
 from xlrisk.model.fields import Entry, Statement
-from xlrisk.model.model import Model
+from xlrisk.model.stated import Stated
 from xlrisk.tables.loss_table import LossTable
 
 Arguments = Sequence[tuple[schema.Section, Mapping[str, Entry]]]
 
 
-def model_of(losses: LossTable | Entry, arguments: Arguments) -> Model:
+def in_arguments(losses: LossTable | Entry, arguments: Arguments) -> Stated:
     """`losses` is a table, or the spelling of a distribution."""
     place = Place("the arguments")
     statement = Statement(place)
-    for section, entries in arguments:
+    for section, entries in [(schema.LOSSES, {}), *arguments]:
         if section.repeats or not statement.all(section):
-            statement.add(section, Place("losses") if section is schema.LOSSES else place, entries)
+            statement.add(section, Place(section.name) if section in (schema.LOSSES, schema.MODELS) else place, entries)
         else:
             statement.one(section).entries.update(entries)
     fields = statement.one(schema.LOSSES)
     if isinstance(losses, LossTable):
-        return Model(place.label, statement, partial(tabulated.from_table, losses, fields))
+        return Stated(place.label, statement, partial(tabulated.from_table, losses, fields))
     fields.entries["distribution"] = losses
     fields.require("distribution", "Pareto(3, 2000)")
-    return Model(place.label, statement, partial(simulation.from_distribution, fields))
+    return Stated(place.label, statement, partial(simulation.from_distribution, fields))

@@ -10,6 +10,7 @@ MODEL_SHEET = "Model"
 LOSS_SHEET = "Losses"
 MAX_SELLERS = 30
 MAX_LINES = 50
+MAX_MODELS = 40
 MAX_ENTITIES = 12
 DEFAULT_SCENARIOS = 200_000
 MAX_SCENARIOS = 10_000_000  # and years; when simulating, shared between the lines
@@ -76,12 +77,26 @@ LOSSES = Section(
         Key("seed", "Seed", "The seed of that simulation."),
     ),
 )
+MODELS = Section(
+    "models",
+    "Models",
+    (
+        Key("fit", "Families to fit", "Any of Exponential; Lognormal; Pareto; Weibull; Gamma; Empirical."),
+        Key("estimator", "Estimator", "likelihood, or resistant: a fit that outliers cannot drag away."),
+        Key("threshold", "Reporting threshold", "Optional: losses below this were not reported."),
+        Key("tail_losses", "Tail losses", "Optional: how many of the largest losses give the tail index in Fit."),
+        Key("columns", "Probability columns", "Optional: a column for each model, with each row's probability."),
+        Key("samples", "Sample columns", "Instead of a loss column: one for each vendor's sample, of any length."),
+        Key("vendor", "Vendor column", "Or: the header above the name of the vendor whose sample each row is in."),
+    ),
+)
 BUYER = Section(
     "buyer",
     "Buyer",
     (
         Key("measure", "Risk measure", "What to minimise, premium included. Pick from the list, or type your own."),
         Key("weight", "Weight", "The buyer's weight in the objective. Leave at 1 unless a seller has a weight too."),
+        Key("models", "Models held", "Optional: the models to be robust against. Blank: all."),
     ),
 )
 SELLERS = Section(
@@ -93,6 +108,7 @@ SELLERS = Section(
         Key("measure", "Own measure", "Optional: its premium must also cover this measure."),
         Key("weight", "Weight", "Optional: counts its own measure in the objective."),
         Key("fixed_cost", "Fixed cost", "Optional: paid on top, only if it takes a layer."),
+        Key("models", "Models held", "Optional: it prices by the dearest. Blank: all."),
     ),
     repeats=True,
 )
@@ -115,16 +131,11 @@ TERMS = Section(
         Key("min_premium", "Minimum premium", "The least to spend on premiums. Blank: none."),
         Key("rational", "Rational", "Yes: the buyer must end no worse off than with no cover."),
         Key("pricing", "Pricing", "per-line: a seller prices each line alone. portfolio: it prices their total."),
+        Key("criterion", "Criterion", "worst-case, regret against each model's own optimum, or the worst mixture."),
+        Key("pareto_repair", "Pareto repair", "Yes: among equally robust programmes, take one that no other beats."),
     ),
 )
-SECTIONS = (GENERAL, LOSSES, BUYER, SELLERS, ENTITIES, TERMS)
+SECTIONS = (GENERAL, LOSSES, MODELS, BUYER, SELLERS, ENTITIES, TERMS)
 
 # Keys of the model format that this version cannot act on. Ignoring one would answer another question.
-UNSUPPORTED = {
-    "": ("models",),
-    "losses": ("trigger",),
-    "buyer": ("models",),
-    "sellers": ("models",),
-    "entities": ("models",),
-    "terms": ("criterion", "buyer_share", "max_bonus", "bonus_trigger"),
-}
+UNSUPPORTED = {"losses": ("trigger",), "terms": ("buyer_share", "max_bonus", "bonus_trigger")}

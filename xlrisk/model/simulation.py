@@ -27,10 +27,10 @@ def simulate(fields: Fields, default: int, least: int, most: int) -> Floats:
     lines = distributions(fields)
     copula = fields.parsed("copula", partial(copulas.parse_copula, lines=len(lines))) if fields.has("copula") else None
     scenarios = fields.whole_number("scenarios", default, least, min(most, schema.MAX_SCENARIOS // len(lines)))
-    return copulas.simulate(lines, copula, scenarios, _seed(fields))
+    return copulas.simulate(lines, copula, scenarios, seed(fields))
 
 
-def _seed(fields: Fields) -> int:
+def seed(fields: Fields) -> int:
     return fields.whole_number("seed", schema.DEFAULT_SEED, 0, 2**32 - 1)
 
 
@@ -40,6 +40,10 @@ def from_distribution(fields: Fields, needs: Needs) -> Source:
     # Several lines take their names from the loss columns, so there it is the sheet that shows a table was meant.
     unwanted = (*_TABLE_KEYS, "columns" if len(lines) == 1 else "sheet")
     fields.refuse(unwanted, "there is both a distribution and a {}. Remove the one that you do not mean.")
+    if needs.models:
+        needs.models.refuse(
+            ("columns", "samples", "vendor"), "a distribution has no table, so no {}. Remove one of the two."
+        )
     given = [header.name for header in headers(fields, "columns") or needs.lines]
     names = given or line_names([None] * len(lines), fields.place)
     if len(names) != len(lines):
@@ -49,7 +53,7 @@ def from_distribution(fields: Fields, needs: Needs) -> Source:
     measures = needs.measures
     if len(lines) == 1 and not (needs.by_row or fields.has("copula") or any(m.deviation for m in measures)):
         fields.whole_number("scenarios", 100, 100, schema.MAX_SCENARIOS)
-        _seed(fields)
+        seed(fields)
         exact = Continuous.seen_by(lines[0], measures[0], measures[1:])
         return Source(OneLine(names[0], exact), f"{spellings[0]}, integrated exactly.")
 
@@ -63,7 +67,7 @@ def from_distribution(fields: Fields, needs: Needs) -> Source:
         what = f"{listed([f'{name} as {spelling}' for name, spelling in zip(names, spellings)])}, {joint}"
     scenarios = amounts.shape[1]
     description = (
-        f"{what}, simulated: {scenarios:,} scenarios with seed {_seed(fields)}. The proof holds for this sample."
+        f"{what}, simulated: {scenarios:,} scenarios with seed {seed(fields)}. The proof holds for this sample."
     )
     warnings = [
         f"{measure.name} of an unlimited layer is infinite under {spelling}, which no simulation can show. "

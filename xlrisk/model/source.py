@@ -1,10 +1,12 @@
 """What a problem needs of its losses, and what it is given."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from xlrisk.arrays import Indices
+import numpy as np
+
+from xlrisk.arrays import Floats, Indices
 from xlrisk.errors import InputError, Place, suggest
 from xlrisk.losses import Portfolio
 from xlrisk.measures import Measure
@@ -18,6 +20,7 @@ class Needs(NamedTuple):
     measures: Sequence[Measure] = ()  # the owner's first
     by_row: bool = False  # so that a distribution must be simulated
     lines: Sequence[Header] = ()  # exactly these, in this order
+    models: Fields | None = None  # where the table's own models are named
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,12 @@ class Source:
     warnings: tuple[str, ...] = ()
     footprint: Footprint | None = None
     rows: Sequence[int | str] | Indices = ()  # what the user calls each of the portfolio's rows
+    models: Mapping[str, Floats] = field(default_factory=dict)  # each one's weight on every scenario
+    are_samples: bool = False
+
+    @property
+    def labels(self) -> list[int | str]:
+        return self.rows.tolist() if isinstance(self.rows, np.ndarray) else list(self.rows)
 
 
 def headers(fields: Fields, key: str) -> list[Header]:

@@ -10,7 +10,7 @@ from xlrisk.model.fields import Fields
 from xlrisk.model.source import Needs, Source, headers, in_order
 from xlrisk.tables import numbers, text_file, totals, workbook_file
 from xlrisk.tables.grid import Book, Grid, find_sheet, plain
-from xlrisk.tables.loss_table import Header, LossTable, Request, read_losses
+from xlrisk.tables.loss_table import Header, LossTable, Request, read_losses, stacked
 from xlrisk.wording import counted, in_full, listed, shortened
 
 _NO_LINES = ("year", "period", "scenario", "eventid", "event id", "weight", "probability")
@@ -26,11 +26,22 @@ def from_table(table: LossTable, fields: Fields, needs: Needs) -> Source:
         f"{rows}{of_lines} from {table.origin}: total {in_full(float(totals_by_row.sum()))}, "
         f"largest {in_full(float(totals_by_row.max()))}."
     )
+    if table.are_samples:
+        samples = [
+            f"{name} ({in_full(float(weights.sum()))} losses, total {in_full(float(weights @ totals_by_row))})"
+            for name, weights in table.models.items()
+        ]
+        largest = in_full(float(totals_by_row.max()))
+        description = f"Samples{of_lines} from {table.origin}: {listed(samples)}, pooled on {rows}; largest {largest}."
     if table.skipped:
         description += f" Skipped: {listed(table.skipped)}."
     warnings = (*table.warnings, *_doubtful_lines(table, fields))
     labels = range(1, len(totals_by_row) + 1) if table.rows is None else table.rows
-    source = Source(portfolio, description, warnings, table.footprint, labels)
+    source = Source(portfolio, description, warnings, table.footprint, labels, table.models, table.are_samples)
+    if table.are_samples:
+        fields.refuse(
+            ("year", "years", "basis"), "separate samples need a row for each year, not events. Remove the {}."
+        )
     if table.year:
         return events.by_year(source, table, fields)
     fields.refuse(("years", "basis"), "the {} applies only to events. Name their year column too, or remove it.")
@@ -60,21 +71,48 @@ def from_fields(fields: Fields, needs: Needs, book: Book | None, folder: Path | 
         fields.fail(key, f"'{key}' applies only to a distribution. Remove it.")
     if book is None:
         fields.require("file", '"losses.csv", or a distribution instead')
+    models = needs.models or Fields(schema.MODELS, fields.place)
+    if samples := headers(models, "samples"):
+        return _from_samples(fields, models, samples, book, folder)
     if not (lines := headers(fields, "columns") or needs.lines):
         fields.fail("columns", "the loss column ('columns') is missing. Give its header, such as Loss.")
     weight, year = fields.text("weight"), headers(fields, "year")
     if year:
         events.count_of_years(fields)  # before a long read
-    if twice := {plain(line.name) for line in lines} & {plain(weight), *(plain(key.name) for key in year)}:
+    probabilities, vendor = headers(models, "columns"), headers(models, "vendor")
+    if vendor:
+        models.refuse(("columns",), "there are both separate samples and {}. Remove the one that you do not mean.")
+    if twice := {plain(line.name) for line in lines} & {
+        plain(weight),
+        *(plain(key.name) for key in (*year, *probabilities)),
+    }:
         fields.fail("columns", f"'{twice.pop()}' cannot hold both losses and the years or weights. Name another.")
     request = Request(
         lines,
         Header(weight, fields.place_of("weight")) if weight else None,
         _filter(fields),
-        fields.choice("decimal", (".", ",")) if fields.has("decimal") else None,
+        _decimal(fields),
         year,
+        probabilities,
+        next(iter(vendor), None),
     )
     return from_table(read_losses(_grid(fields, request, book, folder), request), fields, needs)
+
+
+def _from_samples(
+    fields: Fields, models: Fields, samples: list[Header], book: Book | None, folder: Path | None
+) -> Source:
+    for section, keys in ((fields, ("columns", "weight", "year")), (models, ("columns", "vendor"))):
+        section.refuse(
+            keys, "the sample columns hold all the losses, so they leave no use for the {}. Remove one of the two."
+        )
+    requests = [Request([sample], None, _filter(fields), _decimal(fields)) for sample in samples]
+    grid = _grid(fields, requests[0], book, folder)
+    return from_table(stacked([read_losses(grid, request) for request in requests], "Loss"), fields, Needs())
+
+
+def _decimal(fields: Fields) -> str | None:
+    return fields.choice("decimal", (".", ",")) if fields.has("decimal") else None
 
 
 def _filter(fields: Fields) -> dict[Header, list[object]]:

@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from xlrisk.contracts import CONTRACT_CLASSES, ContractClass
 from xlrisk.errors import InputError
 from xlrisk.losses import Scenarios
 from xlrisk.measures import Measure, parse_measure
-from xlrisk.model import schema
+from xlrisk.model import model_sets, schema
 from xlrisk.model.fields import Fields, Statement
 from xlrisk.model.source import Needs, Source
+from xlrisk.problems import robust
 from xlrisk.problems.group import Entity, Group
-from xlrisk.problems.transfer import Buyer, Quote, Terms, Transfer
+from xlrisk.problems.transfer import CRITERIA, Buyer, Quote, Terms, Transfer
 from xlrisk.tables.grid import plain
 from xlrisk.tables.loss_table import Header
 
 ReadLosses = Callable[[Needs], Source]
 
-_FOREIGN = {"transfer": (schema.ENTITIES,), "group": (schema.BUYER, schema.SELLERS, schema.TERMS)}
+_FOREIGN = {"transfer": (schema.ENTITIES,), "group": (schema.MODELS, schema.BUYER, schema.SELLERS, schema.TERMS)}
 
 
 def problem_of(statement: Statement, read_losses: ReadLosses) -> tuple[Transfer | Group, Source]:
@@ -49,10 +51,30 @@ def _transfer(statement: Statement, contract: ContractClass, read_losses: ReadLo
         terms.amount("min_premium", 0.0),
         terms.flag("rational", True),
         terms.choice("pricing", ("per-line", "portfolio")) == "per-line",
+        terms.choice("criterion", CRITERIA),
+        terms.flag("pareto_repair", True),
     )
     measures = [buyer.measure, *(measure for seller in sellers for measure in seller.measures)]
-    source = read_losses(Needs(measures, by_row=contract != "comonotone"))
-    return Transfer(source.portfolio, buyer, sellers, limits, contract), source
+    stated = statement.one(schema.MODELS)
+    source = read_losses(Needs(measures, by_row=contract != "comonotone" or stated.has("fit"), models=stated))
+    models, source = model_sets.candidates(stated, source)
+    if not models and limits.criterion != "worst-case":
+        terms.fail(
+            "criterion", f"{limits.criterion} compares several models, and there are none. Give them, or remove it."
+        )
+    buyer = replace(buyer, models=model_sets.held(fields, models))
+    sellers = tuple(
+        replace(seller, models=model_sets.held(row, models))
+        for seller, row in zip(sellers, statement.all(schema.SELLERS))
+    )
+    problem = (
+        Transfer(source.portfolio, buyer, sellers, limits, contract)
+        if not models
+        else robust.among(
+            source.portfolio, {name: model.weights for name, model in models.items()}, buyer, sellers, limits, contract
+        )
+    )
+    return problem, source
 
 
 def _group(statement: Statement, contract: ContractClass, read_losses: ReadLosses) -> tuple[Group, Source]:

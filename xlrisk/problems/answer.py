@@ -1,13 +1,17 @@
 """Solve a transfer problem, and put its Solution together."""
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from xlrisk.clock import Clock
+from xlrisk.contracts import Cover
 from xlrisk.errors import TermError
-from xlrisk.problems import commentary, diagnostics, signable
+from xlrisk.problems import commentary, crossing, diagnostics, robust, signable
 from xlrisk.problems.audit import audit
 from xlrisk.problems.proof import Proof
+from xlrisk.problems.robust import Robust
 from xlrisk.problems.search import Optimum, search
 from xlrisk.problems.solution import Solution
 from xlrisk.problems.transfer import Transfer
@@ -15,21 +19,39 @@ from xlrisk.solvers.methods import Method
 
 
 def answer(problem: Transfer, clock: Clock, method: Method | None = None) -> Solution:
-    if problem.contract == "comonotone":
-        return _solution(problem, search(problem, clock, method), clock)
-    in_layers = replace(problem, contract="comonotone")
-    try:
-        layers = search(in_layers, clock.portion(0.5))
-    except TermError:  # a wider class may yet be worth the minimum premium
-        return _solution(problem, search(problem, clock, method), clock)
-    start = audit(problem, signable.by_row(problem.portfolio, layers.audit.covers))
-    solution = _solution(problem, search(problem, clock, method, start), clock)
-    return signable.beside(solution, _solution(in_layers, layers, clock), problem.size(solution.objective))
+    """`method` is chosen automatically; it can be forced where there is one model."""
+    own = robust.own_optima(problem, clock.portion(0.3)) if problem.models else []
+    problem, offset = robust.aimed(problem, own) if own else (problem, 0.0)
+    # A regret is no surer than the optima that it is measured from.
+    benchmarks = [optimum for optimum in own if optimum and problem.terms.criterion == "regret"]
+
+    def solved(stated: Transfer, time: Clock, start: Sequence[Cover] | None = None) -> Robust:
+        if stated.models:
+            return robust.solve(stated, time, start)
+        forced = method if stated is problem else None
+        return Robust(stated, search(stated, time, forced, audit(stated, start) if start else None))
+
+    def solution(found: Robust) -> Solution:
+        proof = max(_proof(found.problem, optimum) for optimum in (found.optimum, *benchmarks))
+        plain = _solution(found.problem, found.optimum, proof, clock)
+        return replace(plain, objective=plain.objective - offset, bound=plain.bound - offset)
+
+    layers = None
+    if problem.contract != "comonotone":
+        with suppress(TermError):  # a wider class may yet be worth the minimum premium
+            layers = solved(replace(problem, contract="comonotone"), clock.portion(0.5))
+    found = solved(problem, clock, signable.by_row(problem.portfolio, layers.optimum.audit.covers) if layers else None)
+    result = crossing.crossed(solution(found), found, own) if own else solution(found)
+    return signable.beside(result, solution(layers), problem.size(found.optimum.audit.objective)) if layers else result
 
 
-def _solution(problem: Transfer, optimum: Optimum, clock: Clock) -> Solution:
-    found, portfolio = optimum.audit, problem.portfolio
-    proof = Proof(float((found.objective - optimum.bound) / problem.size(found.objective)), optimum.timed_out)
+def _proof(problem: Transfer, optimum: Optimum) -> Proof:
+    objective = optimum.audit.objective
+    return Proof(float((objective - optimum.bound) / problem.size(objective)), optimum.timed_out)
+
+
+def _solution(problem: Transfer, optimum: Optimum, proof: Proof, clock: Clock) -> Solution:
+    found, portfolio, gross_risk = optimum.audit, optimum.audit.view, crossing.worst_gross_risk(problem)
     constraints = tuple(diagnostics.constraints(problem, found))
     budget_value = None
     if problem.terms.budget < math.inf and proof.status == "optimal" and optimum.method != "set-aside":
@@ -42,10 +64,10 @@ def _solution(problem: Transfer, optimum: Optimum, clock: Clock) -> Solution:
         bound=float(optimum.bound),
         gap=proof.gap,
         method=optimum.method,
-        summary=commentary.summary(problem, optimum, proof, clock),
+        summary=commentary.summary(problem, optimum, proof, clock, gross_risk),
         parties=tuple(diagnostics.party(portfolio, *pair) for pair in zip(problem.sellers, found.placements)),
         premium=found.premium,
-        gross_risk=problem.gross_risk,
+        gross_risk=gross_risk,
         net_risk=found.retained_risk + found.premium,
         statistics=tuple(diagnostics.statistics(portfolio.gross, found.net)),
         lines=tuple(diagnostics.lines(problem, found)),

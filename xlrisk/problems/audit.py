@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
+from statistics import fmean
 
 from xlrisk.contracts import Cover, Layer, layers_of, takes_any
-from xlrisk.losses import Position
+from xlrisk.losses import Portfolio, Position
 from xlrisk.problems.transfer import Transfer
 from xlrisk.solvers.program import FEASIBILITY_TOLERANCE
 
@@ -32,10 +34,16 @@ class Placement:
 class Audit:
     placements: tuple[Placement, ...]
     retained: Cover
-    net: Position
-    retained_risk: float
+    risks: tuple[float, ...]  # of what is retained, under each of the buyer's models and then each mixture
+    objectives: tuple[float, ...]  # under each of those
+    view: Portfolio  # the one of the largest risk
+    net: Position  # under that
     objective: float
     feasible: bool
+
+    @property
+    def retained_risk(self) -> float:
+        return max(self.risks)
 
     @property
     def premium(self) -> float:
@@ -55,21 +63,25 @@ def audit(problem: Transfer, programme: Sequence[Cover]) -> Audit:
     portfolio, terms, sellers = problem.portfolio, problem.terms, problem.sellers
     by_line = list(enumerate(zip(*programme)))
     retained = tuple(portfolio.retained(line, cessions) for line, cessions in by_line)
-    net = portfolio.position(retained) if any(map(takes_any, programme)) else portfolio.gross
-    retained_risk = net.risk(problem.buyer.measure)
+    views, aim = [*problem.beliefs(problem.buyer), *problem.aim.mixtures], problem.aim
+    nets = [view.position(retained) if any(map(takes_any, programme)) else view.gross for view in views]
+    kept = [net.risk(problem.buyer.measure) for net in nets]
     prices = [
         seller.fixed_cost + problem.price(seller, cover) if takes_any(cover) else 0.0
         for seller, cover in zip(sellers, programme)
     ]
     risks = [
-        portfolio.position(cover).risk(seller.measure) if seller.measure else None
+        max(belief.position(cover).risk(seller.measure) for belief in problem.beliefs(seller))
+        if seller.measure
+        else None
         for seller, cover in zip(sellers, programme)
     ]
     premiums = [max(price, risk or 0.0) for price, risk in zip(prices, risks)]
 
     takers = [index for index, cover in enumerate(programme) if takes_any(cover)]
     least = max(sum(premiums), terms.min_premium)
-    most = min(terms.budget, problem.gross_risk - retained_risk if terms.rational else math.inf)
+    benefit = min(gross - risk for gross, risk in zip(problem.gross_risks, kept))
+    most = min(terms.budget, benefit if terms.rational else math.inf)
     tolerance = FEASIBILITY_TOLERANCE * max(problem.gross_risk, problem.unit)
     feasible = least <= most + tolerance and least < math.inf and bool(takers or not terms.min_premium)
     feasible &= all(portfolio.admits(problem.contract, line, cessions) for line, cessions in by_line)
@@ -81,9 +93,11 @@ def audit(problem: Transfer, programme: Sequence[Cover]) -> Audit:
         if total != sum(premiums):
             premiums[favoured] = max(total - math.fsum(premiums[:favoured] + premiums[favoured + 1 :]), 0.0)
 
-    objective = problem.buyer.weight * (retained_risk + sum(premiums))
-    objective += sum(
-        seller.weight * ((risk or 0.0) - premium) for seller, risk, premium in zip(sellers, risks, premiums)
-    )
-    placements = tuple(map(Placement, programme, prices, risks, premiums))
-    return Audit(placements, retained, net, retained_risk, objective, feasible)
+    of_sellers = sum(each.weight * ((risk or 0.0) - premium) for each, risk, premium in zip(sellers, risks, premiums))
+    objectives = [problem.buyer.weight * (risk + sum(premiums)) + of_sellers for risk in kept]
+    objective = max(map(sum, zip_longest(objectives, aim.handicaps, fillvalue=0.0)))
+    if aim.ceilings:
+        objective = fmean(objectives[: len(problem.gross_risks)])
+        feasible &= all(own <= most + tolerance * problem.largest_weight for own, most in zip(objectives, aim.ceilings))
+    placements, worst = tuple(map(Placement, programme, prices, risks, premiums)), kept.index(max(kept))
+    return Audit(placements, retained, tuple(kept), tuple(objectives), views[worst], nets[worst], objective, feasible)

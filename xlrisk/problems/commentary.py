@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, islice
 
 from xlrisk.clock import Clock
 from xlrisk.contracts import ceded_on, layers_of
@@ -11,23 +12,25 @@ from xlrisk.problems import remarks
 from xlrisk.problems.audit import Audit, Placement
 from xlrisk.problems.proof import Proof
 from xlrisk.problems.search import TOKEN, Optimum, search
-from xlrisk.problems.transfer import Terms, Transfer
+from xlrisk.problems.transfer import Transfer
 from xlrisk.wording import amount, distinct_amounts, listed, percent
 
 
-def summary(problem: Transfer, optimum: Optimum, proof: Proof, clock: Clock) -> str:
+def summary(problem: Transfer, optimum: Optimum, proof: Proof, clock: Clock, gross_risk: float) -> str:
     found, measure = optimum.audit, problem.buyer.measure.name
+    if len(problem.buyer.models) > 1:
+        measure += f" under the worst {'mixture of the models' if problem.terms.criterion == 'mixture' else 'model'}"
     if not found.buys_any:
         proven = proof.status == "optimal"
         reason = _why_nothing(problem, optimum, clock) if proven else "no better programme was found"
-        return f"Buy nothing: {reason}. {measure} stays at {amount(problem.gross_risk)}. {proof}"
+        return f"Buy nothing: {reason}. {measure} stays at {amount(gross_risk)}. {proof}"
     takers = [(seller, placed) for seller, placed in zip(problem.sellers, found.placements) if placed.takes_any]
     purchases = [
-        f"{remarks.cover(problem.portfolio, placement.cover)} from {seller.name} for {amount(placement.premium)}"
+        f"{remarks.cover(found.view, placement.cover)} from {seller.name} for {amount(placement.premium)}"
         for seller, placement in sorted(takers, key=lambda taker: _lowest_attachment(taker[1]))
     ]
     lead = "Buy" if problem.contract == "comonotone" else f"A {problem.contract} contract would buy"
-    change = remarks.change(problem.gross_risk, found.retained_risk + found.premium)
+    change = remarks.change(gross_risk, found.retained_risk + found.premium)
     return f"{lead} {'; '.join(purchases)}. {measure} {change}, premium included. {proof}"
 
 
@@ -48,8 +51,12 @@ def _why_nothing(problem: Transfer, optimum: Optimum, clock: Clock) -> str:
         waived = replace(problem, sellers=tuple(replace(seller, fixed_cost=0.0) for seller in problem.sellers))
         if search(waived, clock, optimum.method).audit.buys_any:
             return "the fixed cost outweighs what any cover would save"
+    if problem.terms.rational and len(problem.buyer.models) > 1 and not problem.favours_a_seller:
+        unbound = replace(problem, terms=replace(problem.terms, rational=False))
+        if search(unbound, clock, optimum.method).audit.buys_any:
+            return "cover would help, but leave the buyer worse off under one of its models, which Rational forbids"
     if problem.terms.budget < math.inf:
-        unlimited = replace(problem, terms=Terms(per_line=problem.terms.per_line))
+        unlimited = replace(problem, terms=replace(problem.terms, budget=math.inf, min_premium=0.0, rational=True))
         if search(unlimited, clock, optimum.method).audit.buys_any:
             return "the budget is too small to make a difference"
     return "every layer costs at least as much as the risk that it removes"
@@ -61,7 +68,8 @@ def input_warnings(problem: Transfer) -> Iterator[str]:
     doubts += [pair for seller in problem.sellers for pair in ((seller.premium, 0.05), (seller.measure, 0.49))]
     for measure, highest in doubts:
         yield from remarks.doubtful_level(measure, highest)
-    yield from remarks.thin_tail(problem.portfolio, problem.buyer.measure)
+    thin = (remarks.thin_tail(belief, problem.buyer.measure) for belief in problem.beliefs(problem.buyer))
+    yield from islice(chain.from_iterable(thin), 1)
 
 
 def warnings(problem: Transfer, found: Audit) -> Iterator[str]:
@@ -70,7 +78,7 @@ def warnings(problem: Transfer, found: Audit) -> Iterator[str]:
     for seller, placement in zip(problem.sellers, found.placements):
         if not placement.takes_any:
             continue
-        expected = problem.portfolio.position(placement.cover).mean()
+        expected = max(belief.position(placement.cover).mean() for belief in problem.beliefs(seller))
         if placement.premium < expected * (1 - 1e-6):
             premium, loss = distinct_amounts(placement.premium, expected)
             yield f"{seller.name} is paid {premium} for an expected loss of {loss}. Check its premium principle."
@@ -83,7 +91,7 @@ def warnings(problem: Transfer, found: Audit) -> Iterator[str]:
 
 
 def _uncovered_tail(problem: Transfer, found: Audit) -> Iterator[str]:
-    level, portfolio, stops = problem.buyer.measure.blind_above, problem.portfolio, []
+    level, portfolio, stops = problem.buyer.measure.blind_above, found.view, []
     if level is None:
         return
     for line, cessions in enumerate(zip(*found.covers)):
@@ -100,8 +108,8 @@ def _uncovered_tail(problem: Transfer, found: Audit) -> Iterator[str]:
 
 def notes(problem: Transfer, optimum: Optimum, proof: Proof) -> Iterator[str]:
     found = optimum.audit
-    yield from remarks.on_layers(problem.portfolio, found.covers)
-    yield from remarks.on_return_periods(problem.portfolio)
+    yield from remarks.on_layers(found.view, found.covers)
+    yield from remarks.on_return_periods(found.view)
     yield from remarks.on_method(optimum.method, proof)
     layers = [layer for placement in found.placements for layer in placement.layers]
     for bottom, top in optimum.indifference:

@@ -69,7 +69,7 @@ def statistics(gross: Position, net: Position) -> Iterator[Statistic]:
 
 
 def lines(problem: Transfer, found: Audit) -> Iterator[LineFigures]:
-    portfolio, measure = problem.portfolio, problem.buyer.measure
+    portfolio, measure = found.view, problem.buyer.measure
     if len(portfolio.names) > 1:
         for line, (name, kept) in enumerate(zip(portfolio.names, found.retained)):
             gross, net = portfolio.alone(line), portfolio.alone(line, kept)
@@ -108,7 +108,8 @@ def constraints(problem: Transfer, found: Audit) -> Iterator[Constraint]:
     if terms.min_premium:
         yield at_least("Minimum premium", found.premium, terms.min_premium)
     if terms.rational:
-        yield at_most("Buyer no worse off", found.retained_risk + found.premium, problem.gross_risk)
+        for model, risk, gross in zip(problem.buyer.models or [""], found.risks, problem.gross_risks):
+            yield at_most("Buyer no worse off" + f" under {model}" * bool(model), risk + found.premium, gross)
     for seller, placement in zip(problem.sellers, found.placements):
         if placement.takes_any:
             yield at_least(f"{seller.name}: premium meets the quote", placement.premium, placement.price)

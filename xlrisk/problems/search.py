@@ -12,7 +12,8 @@ from xlrisk.contracts import Contract
 from xlrisk.errors import TermError, XlriskError
 from xlrisk.problems.audit import Audit, audit
 from xlrisk.problems.proof import believed
-from xlrisk.problems.transfer import Transfer
+from xlrisk.problems.transfer import Aim, Transfer
+from xlrisk.problems.transfer_program import program_of
 from xlrisk.solvers import methods
 from xlrisk.solvers.methods import Method
 from xlrisk.solvers.program import OPTIMAL_GAP
@@ -34,7 +35,7 @@ class Optimum:
 
 def search(problem: Transfer, clock: Clock, method: Method | None = None, start: Audit | None = None) -> Optimum:
     """The optimum by `method`, which by default the problem decides. It is no worse than `start`."""
-    method = method or methods.choose(problem.program(range(len(problem.sellers)), ())[0])
+    method = method or methods.choose(program_of(problem, range(len(problem.sellers)))[0])
     tree = _Tree(problem, clock, method, start or _start(problem, clock, method))
     if tree.best:
         objective = tree.best.audit.objective
@@ -51,7 +52,7 @@ def _start(problem: Transfer, clock: Clock, method: Method) -> Audit:
         return audit(problem, [problem.portfolio.nothing for _ in problem.sellers])
     # The buyer's own optimum meets the terms if any programme does, and its search says so quickly if none does.
     sellers = tuple(replace(seller, weight=0.0) for seller in problem.sellers)
-    own = search(replace(problem, buyer=replace(problem.buyer, weight=1.0), sellers=sellers), clock, method)
+    own = search(replace(problem, buyer=replace(problem.buyer, weight=1.0), sellers=sellers, aim=Aim()), clock, method)
     return audit(problem, own.audit.covers)
 
 
@@ -68,6 +69,12 @@ def _why_impossible(problem: Transfer, bound: float) -> XlriskError:
     if min(seller.fixed_cost for seller in problem.sellers) > problem.terms.budget:
         reason = f"at least {least} must be spent, but every seller's fixed cost is above the budget. Raise the budget."
         return TermError(reason, "terms.budget")
+    if problem.terms.rational and len(problem.buyer.models) > 1:
+        return TermError(
+            f"no programme was found that is worth a premium of {least} to the buyer under every one of its models. "
+            "Lower the minimum premium, or set rational to false.",
+            "terms.min_premium",
+        )
     if problem.terms.rational and bound / problem.buyer.weight >= problem.gross_risk * (1 - OPTIMAL_GAP):
         return TermError(
             f"no programme is worth a premium of {least} to the buyer: risk plus premium would be more than the "
@@ -126,7 +133,7 @@ class _Tree:
     def _solve(self, panel: tuple[int, ...], charged: frozenset[int]) -> tuple[float, float, dict[int, float]]:
         """Offers the node's optimum. Returns its objective, its bound, and the most that each seller would pay out."""
         problem = self._problem
-        program, budget_row = problem.program(panel, charged)
+        program, budget_row = program_of(problem, panel, charged)
         if not program.cost.any():  # nobody on this panel has any weight, so it scores 0 whatever it takes
             return 0.0, 0.0, dict.fromkeys(panel, 0.0)
         outcome = methods.solve(program, self._clock, self._method)

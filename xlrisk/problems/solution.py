@@ -1,11 +1,11 @@
 """The answer to a problem, as plain data."""
 
-import math
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from xlrisk._version import __version__
 from xlrisk.contracts import ContractClass, Layer
+from xlrisk.records import strict
 
 Status = Literal["optimal", "feasible", "time-limit"]
 
@@ -102,6 +102,33 @@ class RowCessions:
     amounts: tuple[float, ...]  # for each of the solution's rows
 
 
+@dataclass(frozen=True)
+class Programme:
+    """One programme under each of the buyer's models."""
+
+    model: str | None  # whose own optimum it is; None for the robust one
+    cover: str
+    premium: float  # for an own optimum, by that model
+    risks: tuple[float, ...]  # the buyer's measure, premium included; an own optimum is priced under each model
+    regrets: tuple[float | None, ...]  # the objective, less that model's own optimum
+    # As the sellers would really quote it, by the dearest of their models:
+    quoted_premium: float
+    worst_risk: float
+    worst_regret: float | None
+    meets_terms: bool
+
+
+@dataclass(frozen=True)
+class Robustness:
+    criterion: str
+    models: tuple[str, ...]  # the buyer's
+    binding: tuple[str, ...]
+    mixture: tuple[float, ...] | None  # each model's weight in the worst one
+    price: float | None  # the robust programme's largest regret
+    repair: tuple[float, ...] | None  # what Pareto repair saved under each model; None if it was not tried
+    programmes: tuple[Programme, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Solution:
     """`objective` is what the contract reaches; no contract of its class reaches less than `bound`."""
@@ -124,6 +151,7 @@ class Solution:
     lines: tuple[LineFigures, ...] = ()
     exceedance: tuple[Exceedance, ...] = ()
     entities: tuple[EntityFigures, ...] = ()
+    robustness: Robustness | None = None
     budget_value: float | None = None  # the fall in the objective for one more unit of budget
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
@@ -135,14 +163,4 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """The answer as `xlrisk run --json` prints it. An infinite figure becomes None."""
-        return {**_strict(self), "bonus": 0.0, "version": __version__}
-
-
-def _strict(value: Any) -> Any:
-    if is_dataclass(value):
-        return {field.name: _strict(getattr(value, field.name)) for field in fields(value)}
-    if isinstance(value, tuple):
-        return [_strict(item) for item in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value
+        return {**strict(self), "bonus": 0.0, "version": __version__}

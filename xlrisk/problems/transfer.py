@@ -5,27 +5,32 @@ subject to  P_s >= fixed_cost_s + price_s(ceded_s),  summed over the lines or of
             P_s >= risk_s(ceded_s)
             min_premium <= sum P_s <= budget
             risk_b(retained) + sum P_s <= risk_b(gross),  if rational
+
+With several models, every constraint holds under each of its party's, and the objective takes each party's worst.
 """
 
 import math
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Literal, get_args
 
-import numpy as np
-
-from xlrisk.contracts import KEPT, ContractClass, Cover
+from xlrisk.contracts import ContractClass, Cover
 from xlrisk.errors import TermError
-from xlrisk.losses import Portfolio
+from xlrisk.losses import Portfolio, Scenarios
 from xlrisk.measures import Measure
-from xlrisk.solvers.program import Holding, Program, Term, size_of
+from xlrisk.solvers.program import size_of
 from xlrisk.wording import distinct_amounts
+
+Criterion = Literal["worst-case", "regret", "mixture"]
+CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
 
 
 @dataclass(frozen=True)
 class Buyer:
     measure: Measure
     weight: float = 1.0
+    models: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,7 @@ class Quote:
     measure: Measure | None = None
     weight: float = 0.0
     fixed_cost: float = 0.0
+    models: tuple[str, ...] = ()
 
     @property
     def measures(self) -> tuple[Measure, ...]:
@@ -49,6 +55,19 @@ class Terms:
     min_premium: float = 0.0
     rational: bool = True
     per_line: bool = True  # whether a seller prices each line alone, or their total
+    criterion: Criterion = "worst-case"
+    pareto_repair: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """What else shapes an objective over the buyer's models."""
+
+    handicaps: tuple[float, ...] = ()  # added to each model's objective: for regret, the largest optimum less its own
+    mixtures: tuple[Scenarios, ...] = ()  # further models, for the objective alone
+    ceilings: tuple[
+        float, ...
+    ] = ()  # on the objective under each model and mixture; the models' mean is then minimised
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +77,8 @@ class Transfer:
     sellers: tuple[Quote, ...]
     terms: Terms
     contract: ContractClass = "comonotone"
+    models: Mapping[str, Scenarios] = field(default_factory=dict)  # the portfolio then has their average weights
+    aim: Aim = field(default_factory=Aim)
 
     def __post_init__(self) -> None:
         if self.terms.min_premium > self.terms.budget:
@@ -89,14 +110,26 @@ class Transfer:
     def favours_a_seller(self) -> bool:
         return self.largest_weight > self.buyer.weight
 
+    def beliefs(self, party: Buyer | Quote) -> list[Portfolio]:
+        return [self.models[name] for name in party.models] or [self.portfolio]
+
+    def under(self, model: Scenarios) -> "Transfer":
+        """The problem where everyone holds this one model."""
+        sellers = tuple(replace(seller, models=()) for seller in self.sellers)
+        return Transfer(model, replace(self.buyer, models=()), sellers, self.terms, self.contract)
+
     @cached_property
+    def gross_risks(self) -> list[float]:
+        return [belief.gross.risk(self.buyer.measure) for belief in self.beliefs(self.buyer)]
+
+    @property
     def gross_risk(self) -> float:
-        return self.portfolio.gross.risk(self.buyer.measure)
+        return max(self.gross_risks)
 
     @property
     def most_premium(self) -> float:
         """No measure is negative, so a rational buyer never pays more than its gross risk."""
-        return min(self.terms.budget, self.gross_risk if self.terms.rational else math.inf)
+        return min(self.terms.budget, min(self.gross_risks) if self.terms.rational else math.inf)
 
     @cached_property
     def mean_loss(self) -> float:
@@ -111,72 +144,11 @@ class Transfer:
         return size_of(objective, self.unit * self.largest_weight)
 
     def price(self, seller: Quote, cover: Cover) -> float:
-        """By its premium principle alone."""
-        if not self.terms.per_line:
-            return self.portfolio.position(cover).risk(seller.premium)
-        return sum(
-            self.portfolio.alone(line, part).risk(seller.premium) for line, part in enumerate(cover) if len(part)
-        )
+        """By its premium principle alone, under its dearest model."""
 
-    def program(self, panel: Sequence[int], charged: Collection[int]) -> tuple[Program, int | None]:
-        """The convex problem with these sellers, of whom the `charged` get their fixed cost; and its budget's row."""
-        sellers = [self.sellers[index] for index in panel]
-        lines = range(len(self.portfolio.names))
-        held = [self._term(self.buyer.measure, lines, KEPT)]
-        priced = [[line] for line in lines] if self.terms.per_line else [list(lines)]
-        for party, seller in enumerate(sellers, 1):
-            held += [self._term(seller.premium, part, party) for part in priced]
-            held += [self._term(seller.measure, lines, party)] if seller.measure else []
-        column = np.eye(len(held) + len(sellers))
-        retained, risks, premiums = column[0], iter(column[1 : len(held)]), column[len(held) :]
-        spend = premiums.sum(axis=0)
+        def price(belief: Portfolio) -> float:
+            if not self.terms.per_line:
+                return belief.position(cover).risk(seller.premium)
+            return sum(belief.alone(line, part).risk(seller.premium) for line, part in enumerate(cover) if len(part))
 
-        cost = self.buyer.weight * (retained + spend)
-        rows = []
-        for index, seller, premium in zip(panel, sellers, premiums):
-            rows.append((sum(next(risks) for _ in priced) - premium, -seller.fixed_cost * (index in charged)))
-            if seller.measure:
-                rows.append((next(risks) - premium, 0.0))
-                cost += seller.weight * rows[-1][0]
-        budget_row = len(rows) if self._budget_can_bind else None
-        if budget_row is not None:
-            rows.append((spend, self.terms.budget))
-        if self.terms.min_premium:
-            rows.append((-spend, -self.terms.min_premium))
-        # With the buyer's weight alone, the optimum is rational if any contract is: the audit checks that.
-        guarded = self.terms.rational and any(seller.weight for seller in sellers)
-        if guarded:
-            rows.append((retained + spend, self.gross_risk))
-        program = Program(
-            self.portfolio,
-            self.contract,
-            parties=1 + len(sellers),
-            terms=tuple(held),
-            cost=cost,
-            rows=np.array([row for row, _ in rows]),
-            limits=np.array([limit for _, limit in rows]),
-            soft=(np.arange(len(rows)) == len(rows) - 1) & guarded,
-            cash_caps=np.array([self._premium_cap(seller) for seller in sellers]),
-            unit=self.unit,
-        )
-        return program, budget_row
-
-    def _term(self, measure: Measure, lines: Iterable[int], party: int) -> Term:
-        return Term(self.portfolio.with_divisor(measure), tuple(Holding(line, party) for line in lines))
-
-    @property
-    def _budget_can_bind(self) -> bool:
-        # A budget of 1e30 that stands for "none" would only spoil the solvers' scaling.
-        if self.terms.rational and self.terms.budget > 1e3 * max(self.gross_risk, self.terms.min_premium):
-            return False
-        return self.terms.budget < math.inf
-
-    def _premium_cap(self, seller: Quote) -> float:
-        """An amount that some optimal premium stays below."""
-        if self.terms.rational or self.favours_a_seller:
-            return self.most_premium
-        # The deviation of any part of a loss is at most that of the whole, plus its mean.
-        measures = map(self.portfolio.with_divisor, seller.measures)
-        whole = max(self.portfolio.gross.risk(measure) + measure.loading * self.mean_loss for measure in measures)
-        most = seller.fixed_cost + len(self.portfolio.names) * whole
-        return min(self.terms.budget, max(self.terms.min_premium, most))
+        return max(map(price, self.beliefs(seller)))

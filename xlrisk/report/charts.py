@@ -12,6 +12,7 @@ from xlrisk.contracts import Layer, ceded, retained_layers
 from xlrisk.losses import Portfolio, Scenarios
 from xlrisk.problems.diagnostics import RETURN_PERIODS
 from xlrisk.problems.solution import Solution
+from xlrisk.report import models
 from xlrisk.report.content import Chart, Series
 from xlrisk.wording import amount
 
@@ -27,7 +28,8 @@ class _Holder(NamedTuple):
 
 
 def charts_of(portfolio: Portfolio, solution: Solution) -> tuple[Chart, ...]:
-    charts = [*_by_entity(solution), *_by_line(portfolio, solution), *_exceedance(solution)]
+    charts = [*(models.charts(solution.robustness) if solution.robustness else ()), *_by_entity(solution)]
+    charts += [*_by_line(portfolio, solution), *_exceedance(solution)]
     return (*charts, *filter(None, (_by_return_period(solution, name) for name in ("VaR", "TVaR"))))
 
 

@@ -1,10 +1,12 @@
 """What a report is made of."""
 
+import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from xlrisk._version import __version__
 from xlrisk.tables.grid import Grid
 
 # Starts the second row of every sheet that xlrisk may replace.
@@ -13,11 +15,15 @@ BANNER = "A3"
 SNAPSHOT_COLUMN = 100  # right of any chart's data
 
 
+def byline(source: str) -> str:
+    return f"{SIGNATURE} {__version__} from {source} on {datetime.datetime.now():%Y-%m-%d at %H:%M}."
+
+
 def is_signed(sheet: Grid) -> bool:
     return any(str(row[0]).startswith(SIGNATURE) for row in sheet.rows[:2] if row)
 
 
-Kind = Literal["text", "amount", "percent", "ratio"]
+Kind = Literal["text", "amount", "percent", "ratio", "number", "score"]
 
 
 @dataclass(frozen=True)
@@ -74,7 +80,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    kind: Literal["lines", "log lines", "columns", "tower"]
+    kind: Literal["lines", "log lines", "log-log", "columns", "tower"]
     title: str
     x_title: str
     y_title: str

@@ -34,11 +34,13 @@ def blocks(model: Model, solution: Solution) -> tuple[Block, ...]:
 
 
 def _proof(solution: Solution) -> Table:
+    by_regret = solution.robustness and solution.robustness.criterion == "regret"
+    scale = "the regret plus the largest own optimum" if by_regret else "the objective"
     rows: tuple[tuple[Cell, ...], ...] = (
         ("Status", solution.status, _STATUSES[solution.status]),
         ("Objective", solution.objective, "Recomputed from the contract, apart from the solver."),
         ("Lower bound", solution.bound, "No contract of this class on these losses and terms has a lower objective."),
-        ("Gap", Figure(solution.gap, "ratio"), "The objective less the bound, relative to the objective."),
+        ("Gap", Figure(solution.gap, "ratio"), f"The objective less the bound, relative to {scale}."),
         ("Method", solution.method, _METHODS[solution.method]),
         ("Time", f"{solution.seconds:.2f} s", "To solve and audit."),
     )
@@ -68,9 +70,14 @@ def _budget(solution: Solution) -> Iterator[Paragraph]:
 
 
 def _inputs(model: Model) -> Table:
-    problem, stated = model.problem, model.statement.one(schema.LOSSES)
+    problem, sections = model.problem, map(model.statement.one, (schema.LOSSES, schema.MODELS))
     rows: list[tuple[Cell, ...]] = [("Model", model.name), ("Losses", model.source.description)]
-    rows += [(key.label, _as_typed(stated.raw(key.name))) for key in schema.LOSSES.keys if stated.has(key.name)]
+    rows += [
+        (key.label, _as_typed(stated.raw(key.name)))
+        for stated in sections
+        for key in stated.section.keys
+        if stated.has(key.name)
+    ]
     rows.append(("Contract class", problem.contract))
     if isinstance(problem, Transfer):
         terms = problem.terms
@@ -82,6 +89,9 @@ def _inputs(model: Model) -> Table:
             ("Rational", "Yes" if terms.rational else "No"),
         ]
         rows += [("Pricing", "per-line" if terms.per_line else "portfolio")] * (len(problem.portfolio.names) > 1)
+        if problem.models:
+            rows += [("Criterion", terms.criterion), ("Buyer's models", "; ".join(problem.buyer.models))]
+            rows += [(f"Models of {seller.name}", "; ".join(seller.models)) for seller in problem.sellers]
     rows.append(("Version", f"xlrisk {__version__}"))
     return Table("Inputs", (Column("", "text", 2), Column("As used", "text", 8)), tuple(rows))
 

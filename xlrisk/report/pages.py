@@ -1,18 +1,16 @@
 """The report on a solution, page by page."""
 
-import datetime
 import math
 
 import numpy as np
 
-from xlrisk._version import __version__
 from xlrisk.losses import Scenarios
 from xlrisk.model.model import Model
 from xlrisk.problems.group import Group
 from xlrisk.problems.solution import Solution
 from xlrisk.report import diagnostics, group, transfer
 from xlrisk.report.charts import charts_of
-from xlrisk.report.content import SIGNATURE, Block, Column, Page, Paragraph, Report, Table
+from xlrisk.report.content import Block, Column, Page, Paragraph, Report, Table, byline
 from xlrisk.wording import decimals_for
 
 RESULTS, DIAGNOSTICS, CESSIONS = "Results", "Diagnostics", "Cessions"
@@ -37,7 +35,7 @@ def report_of(model: Model, solution: Solution) -> Report:
         pages.append(_cessions(problem.portfolio, solution))
     return Report(
         tuple(pages),
-        byline=f"{SIGNATURE} {__version__} from {model.name} on {datetime.datetime.now():%Y-%m-%d at %H:%M}.",
+        byline=byline(model.name),
         decimals=_decimals(problem.unit, solution.premium or solution.gross_risk - solution.net_risk),
     )
 

@@ -29,4 +29,6 @@ def _cell(cell: Cell, column: Column) -> str:
     if cell is None or isinstance(cell, str):
         return cell or ""
     value, kind = (cell.value, cell.kind) if isinstance(cell, Figure) else (cell, column.kind)
-    return amount(value) if kind == "amount" else percent(round(value, 12), 3)
+    if kind == "score":
+        return f"{value:,.1f}"
+    return percent(round(value, 12), 3) if kind == "percent" else amount(value)

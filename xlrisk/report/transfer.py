@@ -4,17 +4,18 @@ from collections.abc import Iterator, Sequence
 
 from xlrisk.problems.solution import Exceedance, Solution
 from xlrisk.problems.transfer import Transfer
-from xlrisk.report import layers
-from xlrisk.report.content import Cell, Column, Table, change
+from xlrisk.report import layers, models
+from xlrisk.report.content import Block, Cell, Column, Table, change
 
 
-def tables(problem: Transfer, solution: Solution) -> Iterator[Table]:
+def tables(problem: Transfer, solution: Solution) -> Iterator[Block]:
     if solution.cessions:
         yield _cessions(solution)
     if solution.signable:
         yield layer_table(solution.signable, layers.SIGNABLE)
     yield layer_table(solution)
     yield _gross_against_net(problem, solution)
+    yield from models.blocks(solution.robustness) if solution.robustness else ()
     yield _by_line(problem, solution)
     yield exceedance_table(solution.exceedance)
     yield _return_periods(solution)
@@ -70,7 +71,7 @@ def _gross_against_net(problem: Transfer, solution: Solution) -> Table:
     premium, (mean, deviation) = solution.premium, solution.statistics[:2]
     figures = (
         (
-            f"{problem.buyer.measure.name}, the buyer's measure",
+            f"{problem.buyer.measure.name}, the buyer's measure" + " at its worst" * (len(problem.buyer.models) > 1),
             solution.gross_risk,
             solution.net_risk - premium,
             premium,

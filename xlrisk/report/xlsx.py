@@ -157,7 +157,9 @@ class _PageWriter:
             return "infinite" if isinstance(cell, float) else cell, {"text_wrap": True}
         if kind == "percent":  # a remote chance is not shown as none
             return cell, {"num_format": "0.0000%" if 1e-12 < abs(cell) < 5e-4 else "0.00%"}
-        return cell, {"num_format": "0.0E+00" if kind == "ratio" else self._amounts}
+        return cell, {
+            "num_format": {"ratio": "0.0E+00", "number": "#,##0.0000", "score": "#,##0.0"}.get(kind, self._amounts)
+        }
 
     def _charts(self) -> None:
         """Two to a row. Their data stands on the same sheet, right of what prints, so the sheet can be copied alone."""

@@ -1,5 +1,6 @@
 """Charts as native spreadsheet charts, each with the cells that it plots."""
 
+import math
 from typing import Any
 
 from xlrisk.report.content import Chart, Series
@@ -9,6 +10,7 @@ from xlrisk.wording import decimals_for, percent
 _TYPES = {
     "lines": {"type": "scatter", "subtype": "straight"},
     "log lines": {"type": "scatter", "subtype": "straight"},
+    "log-log": {"type": "scatter", "subtype": "straight"},
     "columns": {"type": "column"},
     "tower": {"type": "column", "subtype": "stacked"},
 }
@@ -45,6 +47,9 @@ def draw(workbook: Any, sheet: Any, styles: Styles, chart: Chart, top: int, left
         x_axis |= _amounts(float(chart.x[-1])) | {"max": 1.0001 * float(chart.x[-1])}
     if chart.kind == "log lines":
         x_axis |= {"log_base": 10, "min": 1, "max": chart.x[-1], "num_format": "#,##0"}
+    if chart.kind == "log-log":
+        x_axis |= _logarithmic([float(x) for x in chart.x])
+        y_axis |= _logarithmic([value for series in chart.series for value in series.values])
     if chart.kind == "tower":
         y_axis["max"] = height
     drawn.set_x_axis(x_axis)
@@ -60,7 +65,7 @@ def _look(chart: Chart, series: Series, height: float) -> dict[str, Any]:
     if series.as_points:
         marker = {"type": "circle", "size": 3, "fill": {"color": colour}, "border": {"color": colour}}
         return {"line": {"none": True}, "marker": marker}
-    if chart.kind in ("lines", "log lines"):
+    if chart.kind in ("lines", "log lines", "log-log"):
         return {"line": {"color": colour, "width": 2.25}}
     if chart.kind == "columns":
         return {"fill": {"color": colour}, "gap": 60}
@@ -86,6 +91,13 @@ def _tint(colour: str, share: float) -> str:
 def _axis(title: str) -> dict[str, Any]:
     font = {"color": MUTED, "bold": False}
     return {"name": title or None, "name_font": font, "num_font": font, "line": {"color": RULE}}
+
+
+def _logarithmic(values: list[float]) -> dict[str, Any]:
+    """Whole powers of ten, with the other axis at its low end."""
+    least, most = 10.0 ** math.floor(math.log10(min(values))), 10.0 ** math.ceil(math.log10(max(values)))
+    figures = "#,##0" if least >= 1 else "General" if least >= 1e-3 else "0E+0"
+    return {"log_base": 10, "min": least, "max": most, "crossing": least, "num_format": figures}
 
 
 def _amounts(largest: float) -> dict[str, Any]:

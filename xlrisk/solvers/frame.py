@@ -50,11 +50,10 @@ class Frame:
 
     def __init__(self, portfolio: Scenarios) -> None:
         totals = portfolio.totals(portfolio.amounts.sum(axis=0))
-        weights = np.ones(len(totals)) if portfolio.weights is None else portfolio.weights / portfolio.weights.max()
         order = np.argsort(-totals)
-        order = order[weights[order] > 0]
-        self.totals, self.count, self._weights = totals[order], len(order), weights[order]
-        self.probabilities: Floats = self._weights / self._weights.sum()
+        self._order = order = order if portfolio.weights is None else order[portfolio.weights[order] > 0]
+        self.totals, self.count = totals[order], len(order)
+        self.probabilities = self.probabilities_under(portfolio)
         self.source_rows = order
         self.scenario_of: Indices | None = None  # each row, in an event table
         if portfolio.years:
@@ -67,6 +66,9 @@ class Frame:
         rows = np.arange(self.count + 1)
         self._first_rows = rows if self.scenario_of is None else np.searchsorted(self.scenario_of, rows)
         self._ramps: dict[int, tuple[Floats, Any]] = {}
+
+    def probabilities_under(self, model: Scenarios) -> Floats:
+        return model.probabilities[self._order]
 
     @property
     def scenario_by_row(self) -> Indices:
@@ -138,10 +140,10 @@ class Frame:
             places[falling] = np.arange(len(places)) - self._first_rows[self.scenario_of]
         return places
 
-    def distorted(self, distortion: Distortion, order: Indices) -> Floats:
+    def distorted(self, distortion: Distortion, order: Indices, probabilities: Floats) -> Floats:
         """Each scenario's distorted probability, where their amounts rise in this order."""
         falling = order[::-1]
-        reached = np.cumsum(self._weights[falling])
+        reached = np.cumsum(probabilities[falling] / probabilities.max())  # equal weights add up exactly
         masses = np.empty(self.count)
         masses[falling] = np.diff(distortion(reached / reached[-1]), prepend=0.0)
         return masses

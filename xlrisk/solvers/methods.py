@@ -17,7 +17,10 @@ Method = Literal["slices", "conic", "cuts", "rows", "set-aside"]
 
 def choose(program: Program) -> Method:
     measures = [term.measure for term in program.terms]
-    if (program.contract == "comonotone" and program.portfolio.single) or _layers_of_the_total_are_best(program):
+    on_one_loss = (program.contract == "comonotone" and program.portfolio.single) or _layers_of_the_total_are_best(
+        program
+    )
+    if on_one_loss and not program.has_models:
         return "conic" if any(measure.deviation for measure in measures) else "slices"
     if any(term.measure.blind_above is not None and not program.is_ordered(term) for term in program.terms):
         return "set-aside"

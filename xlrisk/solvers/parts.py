@@ -8,6 +8,7 @@ import numpy as np
 
 from xlrisk.arrays import Floats, Indices
 from xlrisk.contracts import Contract, Schedule, Tower
+from xlrisk.losses import Scenarios
 from xlrisk.measures import MEAN, Deviation, Distortion
 from xlrisk.solvers import linear
 from xlrisk.solvers.frame import Frame, Line
@@ -77,8 +78,11 @@ class Curved:
         """Tight at these amounts, which may stop short where the scenarios left out are not in the tail."""
         probabilities = self.probabilities[: len(amounts)]
         if isinstance(self.shape, Deviation):
-            density, offset = self.shape.minorant(self.shape.direction(amounts, probabilities), probabilities)
-            return Support(slice(None), density * probabilities, offset)
+            possible, masses = slice(None) if probabilities.all() else probabilities > 0, probabilities.copy()
+            direction = self.shape.direction(amounts[possible], masses[possible])
+            density, offset = self.shape.minorant(direction, masses[possible])
+            masses[possible] *= density
+            return Support(slice(None), masses, offset)
         ranked = worst(amounts, probabilities, self.shape.tail)
         masses = np.diff(self.shape(np.minimum(np.cumsum(probabilities[ranked]), 1.0)), prepend=0.0)
         if len(ranked) > len(self.probabilities) // 2:
@@ -127,31 +131,35 @@ class Parts:
     @staticmethod
     def of(program: Program) -> "Parts":
         frame = Frame(program.scenarios)
-        by_row = frame.spread(frame.probabilities)
+        probabilities = cache(frame.probabilities_under)
 
         @cache
-        def valuation(index: int, distortion: Distortion) -> Valuation:
+        def valuation(index: int, distortion: Distortion, model: Scenarios) -> Valuation:
             line = frame.lines[index]
-            return Valuation(line, by_row if distortion == MEAN else frame.distorted(distortion, line.order))
+            if distortion == MEAN:
+                return Valuation(line, frame.spread(probabilities(model)))
+            return Valuation(line, frame.distorted(distortion, line.order, probabilities(model)))
 
         straight, curved = [], []
-        for term, (measure, holdings) in enumerate(program.terms):
-            ordered = program.is_ordered(program.terms[term])
-            for weight, distortion in measure.distortions:
-                if ordered or distortion == MEAN:
-                    straight += [Linear(term, weight, held, valuation(held.line, distortion)) for held in holdings]
+        for index, term in enumerate(program.terms):
+            measure, model = term.measure, term.model or program.scenarios
+            for weight, shape in measure.distortions:
+                if shape == MEAN or program.is_ordered(term):
+                    straight += [Linear(index, weight, at, valuation(at.line, shape, model)) for at in term.holdings]
                 else:
-                    curved.append(Curved(term, weight, distortion, frame.probabilities))
+                    curved.append(Curved(index, weight, shape, probabilities(model)))
             if measure.deviation:
-                curved.append(Curved(term, measure.loading, measure.deviation, frame.probabilities))
-        means = tuple(valuation(line, MEAN) for line in range(len(frame.lines)))
+                curved.append(Curved(index, measure.loading, measure.deviation, probabilities(model)))
+        means = tuple(valuation(line, MEAN, program.scenarios) for line in range(len(frame.lines)))
         return Parts(program, frame, tuple(straight), tuple(curved), np.zeros(len(program.terms)), means)
 
     @cached_property
     def sketch(self) -> "Parts":
         """The same on fewer scenarios, for trying things out. Only layers carry over from one to the other."""
         portfolio = self.program.scenarios
-        step = portfolio.count // _SKETCH if self.program.contract == "comonotone" else 1
+        step = (
+            portfolio.count // _SKETCH if self.program.contract == "comonotone" and not self.program.has_models else 1
+        )
         return Parts.of(replace(self.program, portfolio=portfolio.thinned(step))) if step > 1 else self
 
     def size(self, objective: float) -> float:

@@ -36,6 +36,7 @@ class Term(NamedTuple):
 
     measure: Measure
     holdings: tuple[Holding, ...]
+    model: Scenarios | None = None  # the portfolio under other weights, which are 0 wherever its own are
 
     @property
     def party(self) -> int:
@@ -67,6 +68,10 @@ class Program:
         """The portfolio, for the methods that need its rows."""
         assert isinstance(self.portfolio, Scenarios)
         return self.portfolio
+
+    @property
+    def has_models(self) -> bool:
+        return any(term.model for term in self.terms)
 
     def rises(self, party: int) -> bool:
         """Whether the class of contract makes this party's part of a line rise with its loss."""

@@ -68,7 +68,7 @@ class _Band:
         top = self._gross_top
         if all(parts.program.rises(party) for _, party in self._holdings):
             lines = parts.parties_by_line(part.term)
-            self._own_tops = {line: _own_top(parts.frame, line, self._ignored) for line in lines}
+            self._own_tops = {line: _own_top(parts.frame, line, part.probabilities, self._ignored) for line in lines}
             own = sum(self._own_tops[line].of(contract[line], party) for line, party in self._holdings)
             top, self._own_tops = (own, self._own_tops) if own < top else (top, {})
         widths = np.geomspace(self._narrowest, 1 - self._ignored, 2000)
@@ -98,12 +98,12 @@ def _top(amounts: Floats, probabilities: Floats, tail: Floats) -> Floats:
     return np.interp(tail, *sums)
 
 
-def _own_top(frame: Frame, index: int, tail: float) -> Valuation:
+def _own_top(frame: Frame, index: int, by_scenario: Floats, tail: float) -> Valuation:
     """top(tail) of a line. In an event table: of each year's largest event, plus of its second largest, and so on."""
     line, places = frame.lines[index], frame.by_size(index)
     falling = line.order[::-1]
     falling = falling[np.argsort(places[falling], kind="stable")]
-    probabilities = frame.spread(frame.probabilities)[falling]
+    probabilities = frame.spread(by_scenario)[falling]
     before = np.cumsum(probabilities) - probabilities
     before -= before[np.searchsorted(places[falling], places[falling])]
     masses = np.empty(len(falling))

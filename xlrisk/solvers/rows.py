@@ -39,7 +39,8 @@ class _Hidden(NamedTuple):
 def solve(parts: Parts, clock: Clock, rough: float | None = None) -> JointOutcome:
     program, frame, target = parts.program, parts.frame, rough or _TARGET_GAP
     nothing = tuple(Schedule.all_kept(line.losses, program.parties) for line in frame.lines)
-    pools = _first_pools(frame) if program.contract == "free" else np.arange(frame.count)
+    # Models can weigh the scenarios of a pool so differently that they should not share alike.
+    pools = _first_pools(frame) if program.contract == "free" and not program.has_models else np.arange(frame.count)
     rankings = {part: [parts.gross(part.term)] for part in parts.curved}
     best, margin, setbacks, last_gap = JointOutcome.empty(parts, nothing), 1e-8 * program.unit, 0, np.inf
     while setbacks <= _MOST_SETBACKS and (answer := _answer(RowModel(parts, pools, rankings, margin), clock, setbacks)):

@@ -1,12 +1,12 @@
 """Find a table of losses in a grid by its headers, and read it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from xlrisk.arrays import Floats, Indices
+from xlrisk.arrays import Floats, Indices, sums_by
 from xlrisk.errors import InputError, Place, suggest
 from xlrisk.tables import numbers, oasis, totals
 from xlrisk.tables.body import Body
@@ -31,6 +31,8 @@ class Request:
     where: Mapping[Header, Sequence[object]] = field(default_factory=dict)
     decimal: str | None = None
     year: Sequence[Header] = ()
+    probabilities: Sequence[Header] = ()  # one column for each model
+    vendor: Header | None = None  # names the model whose sample a row belongs to
 
 
 class Footprint(NamedTuple):
@@ -48,11 +50,13 @@ class LossTable:
     weights: Floats | None
     origin: str
     year: tuple[Key, ...] = ()  # where the rows are events
-    rows: Indices | None = None  # their numbers as the user sees them, if not from 1 on
+    rows: Indices | Sequence[str] | None = None  # their numbers as the user sees them, if not from 1 on
     period_weight: float | None = None  # the probability that an Oasis table gives every period
     warnings: tuple[str, ...] = ()
     skipped: tuple[str, ...] = ()
     footprint: Footprint | None = None  # only in the model's own workbook
+    models: Mapping[str, Floats] = field(default_factory=dict)  # each one's weight on every row
+    are_samples: bool = False  # then the models' weights count losses
 
 
 def check_weights(weights: Floats | None, rows: int, place: Place) -> None:
@@ -63,7 +67,12 @@ def check_weights(weights: Floats | None, rows: int, place: Place) -> None:
 
 
 def joined(
-    names: Sequence[str], lines: Sequence[Floats], weights: Floats | None, year: Sequence[Key], origin: str
+    names: Sequence[str],
+    lines: Sequence[Floats],
+    weights: Floats | None,
+    year: Sequence[Key],
+    origin: str,
+    models: Mapping[str, Floats] | None = None,
 ) -> LossTable:
     """A table from columns that were given one by one."""
     rows = len(lines[0])
@@ -75,19 +84,23 @@ def joined(
         if len(key.of_row) != rows:
             raise InputError(f"there are {len(key.of_row):,} years for {rows:,} events. Give one each.", Place("year"))
     check_weights(weights, rows, Place("weights"))
-    return LossTable(tuple(names), np.array(lines), weights, origin, tuple(year))
+    for name, probabilities in (models or {}).items():
+        check_weights(probabilities, rows, Place(f"models, {name}"))
+    return LossTable(tuple(names), np.array(lines), weights, origin, tuple(year), models=models or {})
 
 
 def read_losses(grid: Grid, request: Request) -> LossTable:
     weight = [request.weight] if request.weight else []
-    header_row, columns = _find_headers(grid, [*request.lines, *weight, *request.year, *request.where])
+    vendor = [request.vendor] if request.vendor else []
+    wanted = [*request.lines, *weight, *request.year, *request.probabilities, *vendor, *request.where]
+    header_row, columns = _find_headers(grid, wanted)
     body, lines = Body(grid, header_row, request.decimal), [columns[header] for header in request.lines]
     keys = [columns[header] for header in request.year]
-    body.trim([*lines, *(columns[header] for header in weight)])
+    body.trim([*lines, *(columns[header] for header in (*weight, *request.probabilities))])
     if not body.rows:
         raise InputError("there are no losses under this header. Paste them in.", grid.place(header_row, lines[0]))
-    for header, wanted in request.where.items():
-        body.keep_matching(columns[header], wanted, header.place)
+    for header, values in request.where.items():
+        body.keep_matching(columns[header], values, header.place)
     if keys:
         oasis.keep_samples(body, keys)
 
@@ -102,7 +115,10 @@ def read_losses(grid: Grid, request: Request) -> LossTable:
     if keys:
         oasis.refuse_mixtures(body, keys, [columns[header] for header in request.where], request.year[0].place)
     period_weight, warnings = oasis.period_weight(body) if keys and not weight else (None, ())
-    return LossTable(
+    models = {header.name: body.amounts(columns[header], "probability") for header in request.probabilities}
+    for header in request.probabilities:
+        check_weights(models[header.name], len(body.rows), grid.place(header_row, columns[header]))
+    table = LossTable(
         tuple(header.name for header in request.lines),
         amounts,
         weights,
@@ -110,10 +126,46 @@ def read_losses(grid: Grid, request: Request) -> LossTable:
         tuple(read_key(body.headers[column], body.column(column), body.place_in(column)) for column in keys),
         grid.top + 1 + body.numbers,
         period_weight,
-        warnings if keys else tuple(_looks_like_events(body)),
+        warnings if keys or vendor else tuple(_looks_like_events(body)),
         tuple(body.skipped),
         None if grid.source else Footprint(grid, header_row, tuple(dict.fromkeys(columns.values()))),
+        models,
     )
+    for header in vendor:
+        key = read_key(header.name, body.column(columns[header]), body.place_in(columns[header]))
+        counts = 1.0 if weights is None else weights
+        table = pooled(table, {str(name): counts * (key.of_row == at) for at, name in enumerate(key.values)})
+    return table
+
+
+def pooled(table: LossTable, samples: Mapping[str, Floats]) -> LossTable:
+    """With equal rows as one, so that the samples stand on one support."""
+    amounts, first, at = np.unique(table.amounts, axis=1, return_index=True, return_inverse=True)
+    models = {name: sums_by(at.ravel(), weights, len(first)) for name, weights in samples.items()}
+    rows = first + 1 if table.rows is None else np.asarray(table.rows)[first]
+    return replace(table, amounts=amounts, weights=None, rows=rows, models=models, are_samples=True)
+
+
+def stacked(samples: Sequence[LossTable], line: str) -> LossTable:
+    """Tables of one line each, as samples of the same line."""
+    owners = np.repeat(np.arange(len(samples)), [sample.amounts.shape[1] for sample in samples])
+    numbered = (range(1, each.amounts.shape[1] + 1) if each.rows is None else each.rows for each in samples)
+    footprints = [sample.footprint for sample in samples if sample.footprint]
+    table = LossTable(
+        (line,),
+        np.hstack([sample.amounts for sample in samples]),
+        None,
+        listed(list(dict.fromkeys(sample.origin for sample in samples))),
+        rows=[f"{sample.names[0]} {row}" for sample, rows in zip(samples, numbered) for row in rows],
+        # Below a shorter sample stand only the rows of the longer ones.
+        skipped=tuple(
+            f"{note} in {each.names[0]}" for each in samples for note in each.skipped if "below the last" not in note
+        ),
+        footprint=footprints[0]._replace(columns=tuple({at for each in footprints for at in each.columns}))
+        if footprints
+        else None,
+    )
+    return pooled(table, {sample.names[0]: 1.0 * (owners == at) for at, sample in enumerate(samples)})
 
 
 def _looks_like_events(body: Body) -> Iterator[str]:

@@ -75,7 +75,7 @@ def _value(cell: object, header: str) -> int | str:
     if isinstance(cell, BrokenCell):
         raise InputError(cell.fault)
     if is_blank(cell):
-        raise InputError(f"{header} is blank. Every event needs its year, so fill it in.")
+        raise InputError(f"{header} is blank. Every row needs one, so fill it in.")
     text = text_of(cell)
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta) or _DATE.fullmatch(text):
         raise InputError(f"{header} holds a date, {shortened(text)}. Add a column with only the year, and name that.")

@@ -1,0 +1,49 @@
+"""A model as its user wrote it, with the way to its losses. Nothing is checked or read yet."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from xlrisk.errors import InputError, Place
+from xlrisk.model import schema, tabulated
+from xlrisk.model.fields import Statement
+from xlrisk.model.from_sheet import read_sheet
+from xlrisk.model.from_toml import read_toml
+from xlrisk.model.source import Needs, Source
+from xlrisk.tables import workbook_file
+from xlrisk.tables.grid import Book, find_sheet, plain
+
+
+class Stated(NamedTuple):
+    name: str
+    statement: Statement
+    read_losses: Callable[[Needs], Source]
+
+
+def in_file(path: Path) -> Stated:
+    if path.suffix.lower() in workbook_file.HIDING_ERRORS:  # a budget of #REF! would be read as no budget
+        raise InputError(f"a model cannot be read safely from {path.suffix}. Save it as .xlsx.", Place(str(path)))
+    if path.suffix.lower() in workbook_file.SUFFIXES:
+        return in_book(workbook_file.WorkbookFile(path, is_model=True))
+    if path.suffix.lower() != ".toml":
+        raise InputError(
+            "a model is a workbook or a .toml file. To start from a list of losses, run 'xlrisk new transfer' "
+            "and paste them in.",
+            Place(str(path)),
+        )
+    return _from_statement(path.name, read_toml(path), None, path.parent)
+
+
+def in_book(book: Book) -> Stated:
+    if plain(schema.MODEL_SHEET) not in map(plain, book.sheet_names):
+        raise InputError(
+            f"{book.name} has no sheet named {schema.MODEL_SHEET}. Start from a template, and paste your losses in."
+        )
+    return _from_statement(book.name, read_sheet(find_sheet(book, schema.MODEL_SHEET)), book, book.folder)
+
+
+def _from_statement(name: str, statement: Statement, book: Book | None, folder: Path | None) -> Stated:
+    return Stated(
+        name, statement, partial(tabulated.from_fields, statement.one(schema.LOSSES), book=book, folder=folder)
+    )

@@ -1,0 +1,109 @@
+"""Each model's own programme, and the robust one, under every model."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from xlrisk.contracts import GROSS
+from xlrisk.problems import remarks, robust
+from xlrisk.problems.audit import Audit, audit
+from xlrisk.problems.robust import Robust
+from xlrisk.problems.search import Optimum
+from xlrisk.problems.solution import Programme, Robustness, Solution
+from xlrisk.problems.transfer import Transfer
+from xlrisk.solvers.program import FEASIBILITY_TOLERANCE, OPTIMAL_GAP
+from xlrisk.wording import amount, distinct_amounts, listed, percent
+
+
+def worst_gross_risk(problem: Transfer) -> float:
+    if not robust.mixes(problem):
+        return problem.gross_risk
+    return robust.mixture_for(problem, tuple(GROSS for _ in problem.portfolio.names))[1].gross.risk(
+        problem.buyer.measure
+    )
+
+
+def crossed(solution: Solution, found: Robust, own: Sequence[Optimum | None]) -> Solution:
+    problem, best, names = found.problem, found.optimum.audit, found.problem.buyer.models
+    optima = [optimum.audit.objective if optimum else None for optimum in own]
+    programmes = [_programme(problem, name, at.audit, optima) for name, at in zip(names, own) if at]
+    programmes.append(_programme(problem, None, best, optima))
+    regrets = [regret for regret in programmes[-1].regrets if regret is not None]
+    mixture = robust.mixture_for(problem, best.retained)[0] if robust.mixes(problem) else None
+    scores = regrets if problem.terms.criterion == "regret" else best.objectives[: len(names)]
+    near = max(scores) - 2 * OPTIMAL_GAP * problem.size(best.objective)
+    binds = [weight > 1e-6 for weight in mixture] if mixture else [score >= near for score in scores]
+    robustness = Robustness(
+        problem.terms.criterion,
+        names,
+        tuple(name for name, chosen in zip(names, binds) if chosen),
+        mixture,
+        max(regrets, default=None),
+        found.repair,
+        tuple(programmes),
+    )
+    return replace(
+        solution,
+        robustness=robustness,
+        summary=" ".join([solution.summary, *_price(regrets)]),
+        notes=(*_notes(robustness, best), *solution.notes),
+    )
+
+
+def _programme(problem: Transfer, model: str | None, found: Audit, optima: Sequence[float | None]) -> Programme:
+    """The robust programme has its one premium. An own optimum is priced afresh under each model."""
+    takers = [pair for pair in zip(problem.sellers, found.placements) if pair[1].takes_any]
+    outcomes = [(risk + found.premium, objective) for risk, objective in zip(found.risks, found.objectives)]
+    if model is not None:
+        audits = (audit(problem.under(problem.models[name]), found.covers) for name in problem.buyer.models)
+        outcomes = [(each.retained_risk + each.premium, each.objective) for each in audits]
+
+    def regret(objective: float, optimum: float) -> float:
+        return 0.0 if abs(objective - optimum) < FEASIBILITY_TOLERANCE * problem.size(optimum) else objective - optimum
+
+    words = [
+        remarks.cover(found.view, placement.cover) + f" from {seller.name}" * (len(problem.sellers) > 1)
+        for seller, placement in takers
+    ]
+
+    def regrets(objectives: Iterable[float]) -> tuple[float | None, ...]:
+        return tuple(None if best is None else regret(objective, best) for objective, best in zip(objectives, optima))
+
+    quoted = found if model is None else audit(problem, found.covers)
+    return Programme(
+        model,
+        "; ".join(words) or "nothing",
+        found.premium,
+        tuple(risk for risk, _ in outcomes[: len(optima)]),
+        regrets(objective for _, objective in outcomes),
+        quoted.premium,
+        max(quoted.risks[: len(optima)]) + quoted.premium,
+        max((each for each in regrets(quoted.objectives) if each is not None), default=None),
+        quoted.feasible,
+    )
+
+
+def _price(regrets: Sequence[float]) -> Iterator[str]:
+    if len(regrets) > 1:
+        cost = "from {} to {}".format(*distinct_amounts(min(regrets), max(regrets)))
+        if amount(min(regrets)) == amount(max(regrets)):
+            cost = amount(max(regrets))
+        yield f"Robustness costs {cost}, against the optimum of whichever model is right."
+
+
+def _notes(robustness: Robustness, best: Audit) -> Iterator[str]:
+    names = robustness.models
+    if robustness.mixture:
+        parts = [f"{percent(weight, 3)} {name}" for name, weight in zip(names, robustness.mixture) if weight > 1e-6]
+        yield f"The worst mixture is {listed(parts)}. Expected losses, chances and return periods are under it."
+    else:
+        worst = names[best.risks.index(best.retained_risk)]
+        yield f"Expected losses, chances and return periods are under {worst}, where the retained risk is largest."
+    if robustness.repair and any(robustness.repair):
+        falls = [
+            f"{amount(fall, 3)} under {name}"
+            for name, fall in zip(names, robustness.repair)
+            if fall > 1e-4 * max(robustness.repair)
+        ]
+        yield f"Pareto repair found a programme just as robust that saves {listed(falls)}, and loses under no model."
+    elif robustness.repair:
+        yield "Pareto repair found no programme that is better under one model and no worse under the others."
