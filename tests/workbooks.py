@@ -1,5 +1,7 @@
 """Edit a copy of a template as a user would."""
 
+import re
+
 import openpyxl
 
 from xlrisk.templates import template_path
@@ -28,3 +30,9 @@ def paste_losses(book, losses):
 def saved(book, path):
     book.save(path)
     return path
+
+
+def tokens(cells):
+    """Texts apart from the figures in them, for pytest.approx: a last digit may differ between computers."""
+    pieces = (piece for cell in cells for piece in (re.split(r"(\d+\.\d+)", cell) if isinstance(cell, str) else [cell]))
+    return [float(piece) if re.fullmatch(r"\d+\.\d+", str(piece)) else piece for piece in pieces]

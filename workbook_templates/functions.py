@@ -120,7 +120,7 @@ def build(workbook: Any, styles: Styles) -> None:
     sheets.loss_sheet(workbook, styles, subtitle, {"Loss": losses})
     examples.name("Losses", "Losses!$A$4:$A$1048576", [[loss] for loss in losses])
     lines, events = (
-        simulated.lines(simulated.CASE_STUDY, 2000, "Gaussian(0.3)"),
+        simulated.lines(simulated.CASE_STUDY, 1000, "Gaussian(0.3)"),
         simulated.events(1000, 0.6, "Pareto(2.2, 1500)"),
     )
     sheets.loss_sheet(

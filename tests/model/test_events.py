@@ -110,6 +110,7 @@ def test_a_years_weight_is_its_probability(solve):
         ('year = "Year"\nyears = 5\nweight = "P"', "Year,P,Loss\n1,0.1,5\n1,0.2,7\n", "differs between events"),
         ('year = "Year"\nyears = 5\nweight = "P"', "Year,P,Loss\n1,1,5\n2,1,7\n", "nothing for the loss-free years"),
         ('year = "Period"\nyears = 4', oasis(), "3 values of SampleId, which would be added up"),
+        ('year = "Period"\nyears = 4', oasis().replace("SampleId", "sample_id"), "3 values of SampleId"),
         ('year = "Period; SampleId"\nyears = 6', oasis(), "there cannot be 6 years. Give the periods times 2"),
         ('year = "Period; SampleId"\nyears = 8', oasis(summaries=(1, 2)), "2 values of SummaryId"),
         ('columns = "Year, Loss"', EVENTS, "Separate several columns with semicolons"),
@@ -128,6 +129,7 @@ def test_what_would_be_misread_is_refused(solve, losses, table, message):
     ("losses", "table", "warning"),
     [
         ("", EVENTS, "Several rows have the same Year"),
+        ('year = "Year"\nyears = 10000', "Year,Loss\n1,5\n7,1\n8,2\n15,9\n20,4\n", "span 20 years, but the number"),
         ('year = "Year"\nyears = 3', EVENTS, "span 4 years, but the number of years is 3"),
         ('year = "Period"\nyears = 4\nwhere = { SampleId = 1 }', oasis("0.001"), "means 1,000 years, not 4"),
         ('year = "Period"\nyears = 4', "Period,PeriodWeight,Loss\n1,0.1,5\n2,0.3,7\n", "PeriodWeight differs"),

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import xlrisk
-from tests.workbooks import beside, find, paste_losses, saved, template
+from tests.workbooks import beside, find, paste_losses, saved, template, tokens
 from workbook_templates.build import BUILDERS, template_bytes
 from xlrisk.templates import TEMPLATES, template_path
 
@@ -72,14 +72,14 @@ def test_a_bad_toml_model_names_the_key(tmp_path, old, new, message):
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_each_shipped_template_is_what_its_script_makes(name, tmp_path):
     def cells(path):
-        """Labels, formulas and saved values. The last digit of a figure may differ between computers."""
+        """Labels, formulas and saved values."""
         books = (openpyxl.load_workbook(path, data_only=saved) for saved in (False, True))
         values = (cell for book in books for sheet in book for row in sheet.values for cell in row)
-        return [f"{cell:.6f}" if isinstance(cell, int | float) else getattr(cell, "text", cell) for cell in values]
+        return tokens(getattr(cell, "text", cell) for cell in values)
 
     assert BUILDERS.keys() == TEMPLATES.keys()
     (tmp_path / "fresh.xlsx").write_bytes(template_bytes(name))
-    assert cells(tmp_path / "fresh.xlsx") == cells(template_path(name))
+    assert cells(tmp_path / "fresh.xlsx") == pytest.approx(cells(template_path(name)), rel=1e-6, abs=1e-6)
 
 
 def test_the_template_has_its_sheets_and_drop_downs():

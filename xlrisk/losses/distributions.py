@@ -15,24 +15,22 @@ from xlrisk.spelling import Call, Form
 
 class Distribution(ABC):
     @abstractmethod
-    def survival(self, losses: Floats) -> Floats:
-        """P(X > loss)."""
+    def log_survival(self, losses: Floats) -> Floats:
+        """The logarithm of P(X > loss), which holds where the probability itself is too small to."""
 
     @abstractmethod
-    def exceeded_with(self, probabilities: Floats) -> Floats:
-        """The losses with these survival probabilities."""
+    def exceeded_with_log(self, logs: Floats) -> Floats:
+        """The losses with these logarithms of their survival probabilities."""
 
     @abstractmethod
     def log_density(self, losses: Floats) -> Floats:
         """At losses above 0."""
 
-    def log_survival(self, losses: Floats) -> Floats:
-        """For tails so far out that the probability itself would be lost."""
-        with np.errstate(divide="ignore"):
-            return np.log(self.survival(losses))
+    def survival(self, losses: Floats) -> Floats:
+        return np.exp(self.log_survival(losses))
 
-    def exceeded_with_log(self, logs: Floats) -> Floats:
-        return self.exceeded_with(np.exp(logs))
+    def exceeded_with(self, probabilities: Floats) -> Floats:
+        return self.exceeded_with_log(np.log(probabilities))
 
     def has_moment(self, order: float) -> bool:
         return order < math.inf
@@ -51,13 +49,6 @@ class Distribution(ABC):
 class Lognormal(Distribution):
     mu: float
     sigma: float
-
-    def survival(self, losses: Floats) -> Floats:
-        with np.errstate(divide="ignore"):
-            return special.ndtr((self.mu - np.log(losses)) / self.sigma)
-
-    def exceeded_with(self, probabilities: Floats) -> Floats:
-        return np.exp(self.mu - self.sigma * special.ndtri(probabilities))
 
     def log_survival(self, losses: Floats) -> Floats:
         with np.errstate(divide="ignore"):
@@ -78,12 +69,6 @@ class Pareto(Distribution):
     shape: float
     scale: float
 
-    def survival(self, losses: Floats) -> Floats:
-        return np.exp(self.log_survival(losses))
-
-    def exceeded_with(self, probabilities: Floats) -> Floats:
-        return self.exceeded_with_log(np.log(probabilities))
-
     def log_survival(self, losses: Floats) -> Floats:
         return -self.shape * np.log1p(losses / self.scale)
 
@@ -101,12 +86,6 @@ class Pareto(Distribution):
 class Weibull(Distribution):
     shape: float
     scale: float
-
-    def survival(self, losses: Floats) -> Floats:
-        return np.exp(self.log_survival(losses))
-
-    def exceeded_with(self, probabilities: Floats) -> Floats:
-        return self.exceeded_with_log(np.log(probabilities))
 
     def log_survival(self, losses: Floats) -> Floats:
         with np.errstate(over="ignore"):
@@ -128,11 +107,12 @@ class Gamma(Distribution):
     shape: float
     scale: float
 
-    def survival(self, losses: Floats) -> Floats:
-        return special.gammaincc(self.shape, losses / self.scale)
+    def log_survival(self, losses: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(special.gammaincc(self.shape, losses / self.scale))
 
-    def exceeded_with(self, probabilities: Floats) -> Floats:
-        return self.scale * special.gammainccinv(self.shape, probabilities)
+    def exceeded_with_log(self, logs: Floats) -> Floats:
+        return self.scale * special.gammainccinv(self.shape, np.exp(logs))
 
     def log_density(self, losses: Floats) -> Floats:
         return self.shape * np.log(losses / self.scale) - losses / self.scale - np.log(losses) - math.lgamma(self.shape)

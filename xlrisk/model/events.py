@@ -1,5 +1,6 @@
 """A table of events, as years."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ from xlrisk.model import schema
 from xlrisk.model.fields import Fields
 from xlrisk.model.source import Source
 from xlrisk.tables import oasis
-from xlrisk.tables.grid import plain
+from xlrisk.tables.grid import bare
 from xlrisk.tables.loss_table import LossTable
 from xlrisk.tables.years import combined
 from xlrisk.wording import amount, counted, in_full
@@ -54,14 +55,14 @@ def by_year(source: Source, table: LossTable, fields: Fields) -> Source:
         f"event, and the mean annual loss is {in_full(mean)}. Layers apply to "
         + ("each event." if basis == "occurrence" else "the year's total.")
     )
-    warnings = (*source.warnings, *_doubts(table, years, samples))
+    warnings = (*source.warnings, *_doubts(table, years, samples, len(one_each)))
     models = {name: _weights(own / samples, of_row, one_each, years, fields) for name, own in source.models.items()}
     source = replace(source, portfolio=events, description=description, warnings=warnings, models=models)
     return source if basis == "occurrence" else replace(source, portfolio=events.annual(), rows=_names(table, one_each))
 
 
 def _is_sample(header: str) -> bool:
-    return plain(header) == plain(oasis.SAMPLE)
+    return bare(header) == bare(oasis.SAMPLE)
 
 
 def _names(table: LossTable, one_each: Indices) -> list[int | str]:
@@ -89,13 +90,16 @@ def _weights(by_row: Floats, of_row: Indices, one_each: Indices, years: int, fie
     return np.r_[listed, np.full(years - len(one_each), max(1 - listed.sum(), 0.0) / (years - len(one_each)))]
 
 
-def _doubts(table: LossTable, years: int, samples: int) -> Iterator[str]:
+def _doubts(table: LossTable, years: int, samples: int, listed: int) -> Iterator[str]:
     # Oasis prints its weights to six decimals.
     if table.period_weight and abs(table.period_weight - samples / years) > 1e-6:
         yield (
             f"The table's PeriodWeight of {table.period_weight:g} means {samples / table.period_weight:,.0f} years, "
             f"not {years:,}. Check the number of years."
         )
-    elif (span := int(np.prod([float(key.span) for key in table.year]))) > years:
-        names = " and ".join(key.header for key in table.year)
+        return
+    span, names = math.prod(key.span for key in table.year), " and ".join(key.header for key in table.year)
+    # Years with events would hardly all lie within a narrow span by chance. Names say nothing of a span.
+    numbered = all(isinstance(value, int) for key in table.year for value in key.values)
+    if span > years or (numbered and span < 0.95 * years and (span / years) ** (listed - 1) < 1e-9):
         yield f"The values of {names} span {span:,} years, but the number of years is {years:,}. Check it."

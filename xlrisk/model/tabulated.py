@@ -9,11 +9,11 @@ from xlrisk.model import events, schema, simulation
 from xlrisk.model.fields import Fields
 from xlrisk.model.source import Needs, Source, headers, in_order
 from xlrisk.tables import numbers, text_file, totals, workbook_file
-from xlrisk.tables.grid import Book, Grid, find_sheet, plain
+from xlrisk.tables.grid import Book, Grid, bare, find_sheet, plain
 from xlrisk.tables.loss_table import Header, LossTable, Request, read_losses, stacked
 from xlrisk.wording import counted, in_full, listed, shortened
 
-_NO_LINES = ("year", "period", "scenario", "eventid", "event id", "weight", "probability")
+_NO_LINES = ("year", "period", "scenario", "eventid", "weight", "probability")
 
 
 def from_table(table: LossTable, fields: Fields, needs: Needs) -> Source:
@@ -53,7 +53,7 @@ def _doubtful_lines(table: LossTable, fields: Fields) -> list[str]:
     if len(table.names) > schema.MAX_LINES:
         fields.fail("columns", f"there are {len(table.names):,} lines, and at most {schema.MAX_LINES} can be solved.")
     for name in table.names:
-        if len(table.names) > 1 and plain(name) in _NO_LINES:
+        if len(table.names) > 1 and bare(name) in _NO_LINES:
             fields.fail("columns", f"'{name}' would be taken for a line of losses. Leave it out, or rename it.")
     warnings = []
     for name in (table.names[line] for line in totals.total_lines(table.amounts)):

@@ -99,5 +99,6 @@ def audit(problem: Transfer, programme: Sequence[Cover]) -> Audit:
     if aim.ceilings:
         objective = fmean(objectives[: len(problem.gross_risks)])
         feasible &= all(own <= most + tolerance * problem.largest_weight for own, most in zip(objectives, aim.ceilings))
-    placements, worst = tuple(map(Placement, programme, prices, risks, premiums)), kept.index(max(kept))
+    placements = tuple(map(Placement, programme, prices, risks, premiums))
+    worst = next(at for at, risk in enumerate(kept) if risk >= max(kept) - tolerance)  # rounding must not break a tie
     return Audit(placements, retained, tuple(kept), tuple(objectives), views[worst], nets[worst], objective, feasible)

@@ -45,7 +45,7 @@ def crossed(solution: Solution, found: Robust, own: Sequence[Optimum | None]) ->
         solution,
         robustness=robustness,
         summary=" ".join([solution.summary, *_price(regrets)]),
-        notes=(*_notes(robustness, best), *solution.notes),
+        notes=(*_notes(problem, robustness, best), *solution.notes),
     )
 
 
@@ -90,14 +90,13 @@ def _price(regrets: Sequence[float]) -> Iterator[str]:
         yield f"Robustness costs {cost}, against the optimum of whichever model is right."
 
 
-def _notes(robustness: Robustness, best: Audit) -> Iterator[str]:
+def _notes(problem: Transfer, robustness: Robustness, best: Audit) -> Iterator[str]:
     names = robustness.models
     if robustness.mixture:
         parts = [f"{percent(weight, 3)} {name}" for name, weight in zip(names, robustness.mixture) if weight > 1e-6]
-        yield f"The worst mixture is {listed(parts)}. Expected losses, chances and return periods are under it."
-    else:
-        worst = names[best.risks.index(best.retained_risk)]
-        yield f"Expected losses, chances and return periods are under {worst}, where the retained risk is largest."
+        yield f"The worst mixture is {listed(parts)}."
+    worst = next((name for name in names if problem.models[name] is best.view), "the worst mixture")
+    yield f"Expected losses, chances and return periods are under {worst}, where the retained risk is largest."
     if robustness.repair and any(robustness.repair):
         falls = [
             f"{amount(fall, 3)} under {name}"

@@ -76,9 +76,11 @@ def aimed(problem: Transfer, own: Sequence[Optimum | None]) -> tuple[Transfer, f
 
 def solve(problem: Transfer, clock: Clock, start: Sequence[Cover] | None = None) -> Robust:
     """No worse than the `start`."""
-    optimum = search(problem, clock.portion(0.7), None, audit(problem, start) if start else None)
+    optimum = search(
+        problem, clock.portion(0.5) if mixes(problem) else clock, None, audit(problem, start) if start else None
+    )
     if mixes(problem):
-        problem, optimum = _over_mixtures(problem, optimum, clock.portion(0.7))
+        problem, optimum = _over_mixtures(problem, optimum, clock)
     if not problem.terms.pareto_repair or len(problem.buyer.models) < 2 or clock.expired:
         return Robust(problem, optimum)
     clock.report("Pareto repair")

@@ -8,7 +8,7 @@ import numpy as np
 from xlrisk.arrays import Floats
 from xlrisk.errors import InputError, Place, suggest
 from xlrisk.tables import numbers
-from xlrisk.tables.grid import BrokenCell, Grid, is_blank, plain, text_of
+from xlrisk.tables.grid import BrokenCell, Grid, bare, is_blank, plain, text_of
 from xlrisk.wording import counted, shortened
 
 
@@ -27,7 +27,7 @@ class Body:
         return list(map(itemgetter(column), self.rows))
 
     def find(self, header: str) -> int | None:
-        return next((column for column, text in enumerate(self.headers) if plain(text) == plain(header)), None)
+        return next((column for column, text in enumerate(self.headers) if bare(text) == bare(header)), None)
 
     def number_in(self, cell: object) -> float | None:
         if not isinstance(cell, str):

@@ -124,3 +124,8 @@ def text_of(cell: object) -> str:
 def plain(cell: object) -> str:
     """A label without what does not matter in it: case and stray spaces."""
     return text_of(cell).casefold()
+
+
+def bare(header: str) -> str:
+    """A standard header as other tools may respell it: SampleId, Sample Id or sample_id."""
+    return plain(header).replace(" ", "").replace("_", "")
