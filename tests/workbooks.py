@@ -3,6 +3,7 @@
 import re
 
 import openpyxl
+import pytest
 
 from xlrisk.templates import template_path
 
@@ -33,6 +34,10 @@ def saved(book, path):
 
 
 def tokens(cells):
-    """Texts apart from the figures in them, for pytest.approx: a last digit may differ between computers."""
+    """Texts apart from the figures in them, for `near`: a last digit may differ between computers."""
     pieces = (piece for cell in cells for piece in (re.split(r"(\d+\.\d+)", cell) if isinstance(cell, str) else [cell]))
     return [float(piece) if re.fullmatch(r"\d+\.\d+", str(piece)) else piece for piece in pieces]
+
+
+def near(pieces):
+    return [pytest.approx(piece, rel=1e-6, abs=1e-9) if isinstance(piece, float) else piece for piece in pieces]

@@ -14,7 +14,7 @@ import pytest
 
 import xlrisk
 from tests.hosts.calc import Calc, uno_python
-from tests.workbooks import beside, find, paste_losses, saved, template, tokens
+from tests.workbooks import beside, find, near, paste_losses, saved, template, tokens
 from xlrisk.functions.catalogue import FUNCTIONS
 from xlrisk.hosts import freshness
 from xlrisk.hosts.freshness import STALE
@@ -59,7 +59,7 @@ def test_the_functions_template_recalculates_to_its_saved_values_and_follows_an_
         expected = [cell.value for row in values[sheet][area] for cell in row]
         computed = [value for row in calc.values(f"{sheet}!{area}") for value in row]
         expected = [None if value == "#VALUE!" else "" if value is None else value for value in expected]
-        assert tokens(computed) == pytest.approx(tokens(expected), rel=1e-6, abs=1e-9)
+        assert tokens(computed) == near(tokens(expected))
 
     sheet = values["Functions"]
     losses = [row[0] for row in values["Losses"].iter_rows(min_row=5, values_only=True)]

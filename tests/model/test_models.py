@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import xlrisk
-from tests.workbooks import beside, find, paste_losses, saved, template, tokens
+from tests.workbooks import beside, find, near, paste_losses, saved, template, tokens
 from workbook_templates.build import BUILDERS, template_bytes
 from xlrisk.templates import TEMPLATES, template_path
 
@@ -79,7 +79,7 @@ def test_each_shipped_template_is_what_its_script_makes(name, tmp_path):
 
     assert BUILDERS.keys() == TEMPLATES.keys()
     (tmp_path / "fresh.xlsx").write_bytes(template_bytes(name))
-    assert cells(tmp_path / "fresh.xlsx") == pytest.approx(cells(template_path(name)), rel=1e-6, abs=1e-6)
+    assert cells(tmp_path / "fresh.xlsx") == near(cells(template_path(name)))
 
 
 def test_the_template_has_its_sheets_and_drop_downs():

@@ -1,6 +1,6 @@
 """What a problem needs of its losses, and what it is given."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -36,6 +36,9 @@ class Source:
     @property
     def labels(self) -> list[int | str]:
         return self.rows.tolist() if isinstance(self.rows, np.ndarray) else list(self.rows)
+
+
+ReadLosses = Callable[[Needs], Source]
 
 
 def headers(fields: Fields, key: str) -> list[Header]:

@@ -1,6 +1,5 @@
 """A model as its user wrote it, with the way to its losses. Nothing is checked or read yet."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from xlrisk.model import schema, tabulated
 from xlrisk.model.fields import Statement
 from xlrisk.model.from_sheet import read_sheet
 from xlrisk.model.from_toml import read_toml
-from xlrisk.model.source import Needs, Source
+from xlrisk.model.source import ReadLosses
 from xlrisk.tables import workbook_file
 from xlrisk.tables.grid import Book, find_sheet, plain
 
@@ -18,7 +17,7 @@ from xlrisk.tables.grid import Book, find_sheet, plain
 class Stated(NamedTuple):
     name: str
     statement: Statement
-    read_losses: Callable[[Needs], Source]
+    read_losses: ReadLosses
 
 
 def in_file(path: Path) -> Stated:

@@ -1,7 +1,7 @@
 """From a statement to the problem of its task."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from xlrisk.contracts import CONTRACT_CLASSES, ContractClass
@@ -10,14 +10,12 @@ from xlrisk.losses import Scenarios
 from xlrisk.measures import Measure, parse_measure
 from xlrisk.model import model_sets, schema
 from xlrisk.model.fields import Fields, Statement
-from xlrisk.model.source import Needs, Source
+from xlrisk.model.source import Needs, ReadLosses, Source
 from xlrisk.problems import robust
 from xlrisk.problems.group import Entity, Group
 from xlrisk.problems.transfer import CRITERIA, Buyer, Quote, Terms, Transfer
 from xlrisk.tables.grid import plain
 from xlrisk.tables.loss_table import Header
-
-ReadLosses = Callable[[Needs], Source]
 
 _FOREIGN = {"transfer": (schema.ENTITIES,), "group": (schema.MODELS, schema.BUYER, schema.SELLERS, schema.TERMS)}
 

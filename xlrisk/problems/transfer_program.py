@@ -17,10 +17,10 @@ def program_of(problem: Transfer, panel: Sequence[int], charged: Collection[int]
     """The problem with these sellers, of whom the `charged` get their fixed cost; and its budget's row."""
     buyer, terms, aim = problem.buyer, problem.terms, problem.aim
     sellers, lines = [problem.sellers[index] for index in panel], range(len(problem.portfolio.names))
-    views, priced = [*problem.beliefs(buyer), *aim.mixtures], [[line] for line in lines] if terms.per_line else [lines]
-    sheet = _Sheet(
-        problem, len(views) + sum((len(priced) + 1) * len(problem.beliefs(each)) for each in sellers), len(sellers)
-    )
+    views = [*problem.beliefs(buyer), *aim.mixtures]
+    priced = [[line] for line in lines] if terms.per_line else [list(lines)]
+    most_terms = len(views) + sum((len(priced) + 1) * len(problem.beliefs(seller)) for seller in sellers)
+    sheet = _Sheet(problem, most_terms, len(sellers))
 
     retained = [sheet.term(buyer.measure, lines, KEPT, view) for view in views]
     premiums = [sheet.cash(_premium_cap(problem, seller)) for seller in sellers]
@@ -32,9 +32,8 @@ def program_of(problem: Transfer, panel: Sequence[int], charged: Collection[int]
             price = np.sum([sheet.term(seller.premium, part, party, belief) for part in priced], axis=0)
             sheet.at_most(price - premium, -seller.fixed_cost * (index in charged))
         if seller.measure:
-            risk = sheet.largest(
-                [sheet.term(seller.measure, lines, party, b) for b in beliefs], _premium_cap(problem, seller)
-            )
+            risks = [sheet.term(seller.measure, lines, party, belief) for belief in beliefs]
+            risk = sheet.largest(risks, _premium_cap(problem, seller))
             sheet.at_most(risk - premium, 0.0)
             others = others + seller.weight * (risk - premium)
     # A budget of 1e30 that stands for "none" would only spoil the solvers' scaling.
@@ -46,22 +45,24 @@ def program_of(problem: Transfer, panel: Sequence[int], charged: Collection[int]
     if terms.rational and (len(views) > 1 or any(seller.weight for seller in sellers)):
         for risk, gross in zip(retained, problem.gross_risks):
             sheet.at_most(risk + spend, gross, soft=True)
+    cost = _objective(problem, sheet, [buyer.weight * risk for risk in retained], others)
+    return sheet.program(cost, parties=1 + len(sellers)), budget_row
 
+
+def _objective(problem: Transfer, sheet: "_Sheet", risks: Sequence[Floats], others: Floats) -> Floats:
+    """From the buyer's weighted risk under each model and mixture. Rows are in money, whatever the weights."""
+    aim, scale = problem.aim, problem.largest_weight
     if aim.ceilings:
-        for risk, ceiling in zip(retained, aim.ceilings):
-            sheet.at_most(
-                (buyer.weight * risk + others) / problem.largest_weight, ceiling / problem.largest_weight, soft=True
-            )
-        cost = buyer.weight * np.mean(retained[: len(problem.gross_risks)], axis=0)
-    else:
-        scale, handicaps = problem.largest_weight, np.array(aim.handicaps or [0.0] * len(views))
-        cap = (
-            max(_whole(problem, buyer.measure, view) for view in views) + handicaps.max() / scale
-            if len(views) > 1
-            else 0
-        )
-        cost = scale * sheet.largest([buyer.weight / scale * risk for risk in retained], cap, handicaps / scale)
-    return sheet.program(cost + others, parties=1 + len(sellers)), budget_row
+        for risk, ceiling in zip(risks, aim.ceilings):
+            sheet.at_most((risk + others) / scale, ceiling / scale, soft=True)
+        return np.mean(risks[: len(problem.gross_risks)], axis=0) + others
+    if len(risks) == 1:
+        return risks[0] + others
+    handicaps = np.array(aim.handicaps or [0.0] * len(risks)) / scale
+    most = max(
+        _whole(problem, problem.buyer.measure, view) for view in (*problem.beliefs(problem.buyer), *aim.mixtures)
+    )
+    return scale * sheet.largest([risk / scale for risk in risks], most + handicaps.max(), handicaps) + others
 
 
 def _whole(problem: Transfer, measure: Measure, belief: Portfolio) -> float:

@@ -17,10 +17,8 @@ Method = Literal["slices", "conic", "cuts", "rows", "set-aside"]
 
 def choose(program: Program) -> Method:
     measures = [term.measure for term in program.terms]
-    on_one_loss = (program.contract == "comonotone" and program.portfolio.single) or _layers_of_the_total_are_best(
-        program
-    )
-    if on_one_loss and not program.has_models:
+    in_layers = program.contract == "comonotone" and program.portfolio.single
+    if (in_layers or _layers_of_the_total_are_best(program)) and not program.has_models:
         return "conic" if any(measure.deviation for measure in measures) else "slices"
     if any(term.measure.blind_above is not None and not program.is_ordered(term) for term in program.terms):
         return "set-aside"

@@ -47,7 +47,9 @@ def solve(parts: Parts, clock: Clock, rough: float | None = None) -> JointOutcom
         contract, objective = parts.within_limits(answer.contract)
         best = replace(best, bound=max(best.bound, bound.over_rows(parts, answer.duals)))
         if objective <= best.objective:
-            best = JointOutcome(contract, objective, best.bound, *answer.duals[:1], supports=answer.duals.supports)
+            best = JointOutcome(
+                contract, objective, best.bound, answer.duals.multipliers, supports=answer.duals.supports
+            )
         size = program.size(best.bound)
         gap = (best.objective - best.bound) / size
         clock.report(f"{pools.max() + 1:,} pools of scenarios, gap {max(gap, 0):.0e}")
