@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from xlrisk.contracts import Layer
 from xlrisk.errors import InputError, suggest
-from xlrisk.functions.cells import Cells
+from xlrisk.functions.cells import Cells, Strip
 from xlrisk.losses import Losses
 from xlrisk.measures import Measure, parse_measure
 from xlrisk.model import schema, simulation, tabulated
@@ -41,6 +41,10 @@ def _spelled(cells: Cells, parse: Callable[[str], Measure]) -> Measure:
     return Fields(section, cells.place(), {cells.name: cells.single}).parsed(cells.name, parse)
 
 
+def _model_names(strips: Sequence[Strip], cells: Cells) -> list[str]:
+    return line_names([strip.header or f"Model {number}" for number, strip in enumerate(strips, 1)], cells.place())
+
+
 def loss_table(losses: Cells, weights: Cells, year: Cells = NOTHING, models: Cells = NOTHING) -> LossTable | Entry:
     """A table with a column for each line, or the spelling of a distribution."""
     if losses.is_spelling:
@@ -50,7 +54,7 @@ def loss_table(losses: Cells, weights: Cells, year: Cells = NOTHING, models: Cel
     lines = [column.strip() for column in losses.columns()]
     keys = [] if year.is_empty else [column.strip() for column in year.columns()]
     by_model = [] if models.is_empty else [column.strip() for column in models.columns()]
-    names = line_names([strip.header or f"Model {number}" for number, strip in enumerate(by_model, 1)], models.place())
+    names = _model_names(by_model, models)
     table = joined(
         line_names([line.header for line in lines], losses.place()),
         [line.amounts("loss") for line in lines],
@@ -66,7 +70,7 @@ def loss_table(losses: Cells, weights: Cells, year: Cells = NOTHING, models: Cel
 def samples(losses: Cells) -> LossTable:
     """A column for each vendor's sample of one line."""
     strips = [column.strip() for column in losses.columns()]
-    names = line_names([strip.header or f"Model {number}" for number, strip in enumerate(strips, 1)], losses.place())
+    names = _model_names(strips, losses)
     tables = [
         joined([name], [strip.amounts("loss")], None, [], "the cells given") for name, strip in zip(names, strips)
     ]

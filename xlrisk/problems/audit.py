@@ -63,7 +63,7 @@ def audit(problem: Transfer, programme: Sequence[Cover]) -> Audit:
     portfolio, terms, sellers = problem.portfolio, problem.terms, problem.sellers
     by_line = list(enumerate(zip(*programme)))
     retained = tuple(portfolio.retained(line, cessions) for line, cessions in by_line)
-    views, aim = [*problem.beliefs(problem.buyer), *problem.aim.mixtures], problem.aim
+    views, aim = problem.views, problem.aim
     nets = [view.position(retained) if any(map(takes_any, programme)) else view.gross for view in views]
     kept = [net.risk(problem.buyer.measure) for net in nets]
     prices = [

@@ -113,6 +113,11 @@ class Transfer:
     def beliefs(self, party: Buyer | Quote) -> list[Portfolio]:
         return [self.models[name] for name in party.models] or [self.portfolio]
 
+    @property
+    def views(self) -> list[Portfolio]:
+        """What the buyer's risk is measured under: its own models, then any mixtures of them."""
+        return [*self.beliefs(self.buyer), *self.aim.mixtures]
+
     def under(self, model: Scenarios) -> "Transfer":
         """The problem where everyone holds this one model."""
         sellers = tuple(replace(seller, models=()) for seller in self.sellers)

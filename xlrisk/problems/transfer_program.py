@@ -15,9 +15,8 @@ from xlrisk.solvers.program import Holding, Program, Term
 
 def program_of(problem: Transfer, panel: Sequence[int], charged: Collection[int] = ()) -> tuple[Program, int | None]:
     """The problem with these sellers, of whom the `charged` get their fixed cost; and its budget's row."""
-    buyer, terms, aim = problem.buyer, problem.terms, problem.aim
+    buyer, terms, views = problem.buyer, problem.terms, problem.views
     sellers, lines = [problem.sellers[index] for index in panel], range(len(problem.portfolio.names))
-    views = [*problem.beliefs(buyer), *aim.mixtures]
     priced = [[line] for line in lines] if terms.per_line else [list(lines)]
     most_terms = len(views) + sum((len(priced) + 1) * len(problem.beliefs(seller)) for seller in sellers)
     sheet = _Sheet(problem, most_terms, len(sellers))
@@ -59,9 +58,7 @@ def _objective(problem: Transfer, sheet: "_Sheet", risks: Sequence[Floats], othe
     if len(risks) == 1:
         return risks[0] + others
     handicaps = np.array(aim.handicaps or [0.0] * len(risks)) / scale
-    most = max(
-        _whole(problem, problem.buyer.measure, view) for view in (*problem.beliefs(problem.buyer), *aim.mixtures)
-    )
+    most = max(_whole(problem, problem.buyer.measure, view) for view in problem.views)
     return scale * sheet.largest([risk / scale for risk in risks], most + handicaps.max(), handicaps) + others
 
 

@@ -1,4 +1,4 @@
-"""The tables and the chart of a programme that is robust to several models."""
+"""The tables and the charts of a programme that is robust to several models."""
 
 import math
 from collections.abc import Iterator
