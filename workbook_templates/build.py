@@ -5,7 +5,7 @@ import io
 
 import xlsxwriter
 
-from workbook_templates import events, functions, group, lines, models, transfer
+from workbook_templates import events, functions, group, lines, models, panel, transfer, triggers
 from xlrisk.report.style import Styles
 
 BUILDERS = {
@@ -14,6 +14,8 @@ BUILDERS = {
     "events": events.build,
     "group": group.build,
     "models": models.build,
+    "panel": panel.build,
+    "triggers": triggers.build,
     "functions": functions.build,
 }
 

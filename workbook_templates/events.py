@@ -43,5 +43,5 @@ def build(workbook: Any, styles: Styles) -> None:
         schema.SELLERS, [{"name": "Re A", "premium": "EV(150%)"}, {"name": "Re B", "premium": "1.05*Wang(0.35)"}]
     )
     model.labelled(schema.TERMS, {"budget": 700, "min_premium": None, "rational": "Yes"})
-    model.general("transfer")
+    model.general()
     sheets.results_sheet(workbook, styles)

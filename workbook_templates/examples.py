@@ -14,6 +14,7 @@ ENTITIES = (
     ("Entity 1", "Entity 1", "CoC(10%, TVaR(99%))", 861.0),
     ("Entity 2", "Entity 2", "CoC(12%, TVaR(99%))", 1143.0),
 )
+PARTNERS = (("Re A", "1.15*DualPower(1.8)"), ("Re B", "1.08*Wang(0.3)"), ("Re C", "1.05*PH(0.78)"))
 FAMILIES = ("Lognormal", "Pareto", "Weibull", "Empirical")
 
 
@@ -31,3 +32,17 @@ def history(years: int) -> dict[str, list[float]]:
 def events(years: int, frequency: float, severity: str) -> dict[str, Sequence[float]]:
     year = np.repeat(np.arange(1, years + 1), np.random.default_rng(_SEED + 1).poisson(frequency, years))
     return {"Year": year.tolist(), **lines({"Loss": severity}, len(year))}
+
+
+def perils() -> dict[str, Sequence[object]]:
+    """Years by their main peril. The buyer believes in more wind than the seller does, and in less flood."""
+    perils, losses, buyer, seller = ["None"], [0.0], [0.55], [0.5]
+    for peril, severity, chances, lean in (
+        ("Wind", "Lognormal(6.8, 1)", (0.30, 0.26), -0.1),
+        ("Flood", "Lognormal(6.4, 0.9)", (0.15, 0.24), 0.2),
+    ):
+        drawn = np.sort(lines({peril: severity}, 1000)[peril])
+        perils, losses = perils + [peril] * len(drawn), losses + drawn.tolist()
+        buyer += [chances[0] / len(drawn)] * len(drawn)
+        seller += (chances[1] * drawn**lean / np.sum(drawn**lean)).round(12).tolist()
+    return {"Peril": perils, "Loss": losses, "Our view": buyer, "Their view": seller}

@@ -37,16 +37,19 @@ _TABLE_FORMATS |= {
     "XLR_OUTLIERS": ("0", _AMOUNT, _TEXT, _TEXT),
     "XLR_MODEL_WEIGHTS": ("0.0000%",) * len(simulated.FAMILIES),
     "XLR_ROBUST": _TABLE_FORMATS["XLR_OPTIMISE"],
+    "XLR_SHARE": (_TEXT, *_TABLE_FORMATS["XLR_OPTIMISE"]),
+    "XLR_FAIR_PREMIUMS": (_TEXT, *[_AMOUNT] * 9),
     "XLR_REGRET": (_TEXT, *[_AMOUNT] * (1 + len(simulated.FAMILIES))),
 }
 _TABLE_SHEETS = {
     "Optimum": ("XLR_OPTIMISE", "XLR_DIAGNOSTICS"),
     "Curves": ("XLR_EXCEEDANCE",),
+    "Share": ("XLR_SHARE", "XLR_FAIR_PREMIUMS"),
     "Group": ("XLR_GROUP", "XLR_CAPITAL"),
     "Fits": ("XLR_FIT", "XLR_OUTLIERS", "XLR_MODEL_WEIGHTS"),
     "Robust": ("XLR_ROBUST", "XLR_REGRET"),
 }
-_TABLE_WIDTHS = (22, 30, *[12.5] * 11)
+_TABLE_WIDTHS = (22, 30, *[12.5] * 12)
 _MISTAKE = 'Losses, "VaR(99.5)"'
 # Room for more layers or warnings than the example has: a spill needs empty cells.
 _SPARE_ROWS = 8
@@ -154,6 +157,7 @@ def _functions_sheet(workbook: Any, styles: Styles, examples: _Examples) -> None
         ("Measure", (), [["TVaR(99%)"]]),
         ("Budget", (), [[400.0]]),
         ("Sellers", ("Name", "Premium principle"), [["Re A", "EV(120%)"], ["Re B", "1.05*Wang(0.35)"]]),
+        ("Partners", ("Name", "Own measure"), simulated.PARTNERS),
         ("Layers", ("Attachment", "Limit", "Share"), [[1000.0, 2500.0, 0.8], [3500.0, "unlimited", 1.0]]),
         ("Claims", (), [[600.0], [2000.0], [5000.0]]),
         ("Distributions", (), [["Lognormal(6.4, 1)", "Pareto(3, 2000)"]]),

@@ -38,9 +38,9 @@ def build(workbook: Any, styles: Styles) -> None:
     sheets.guide_sheet(workbook, styles, "Capital in a group", purpose, _STEPS)
     sheets.loss_sheet(workbook, styles, sheets.EXAMPLE, examples.lines(examples.CASE_STUDY, 9000, "Gaussian(0.3)"))
 
-    model = sheets.ModelSheet(workbook, styles)
+    model = sheets.ModelSheet(workbook, styles, "group")
     blank = dict.fromkeys(("weight", "file", "distribution", "copula", "scenarios", "seed"))
     model.labelled(schema.LOSSES, {"sheet": schema.LOSS_SHEET, **blank})
     model.table(schema.ENTITIES, [dict(zip(("name", "column", "measure", "limit"), row)) for row in examples.ENTITIES])
-    model.general("group")
+    model.general()
     sheets.results_sheet(workbook, styles)

@@ -39,5 +39,5 @@ def build(workbook: Any, styles: Styles) -> None:
         schema.SELLERS, [{"name": "Re A", "premium": "EV(120%)"}, {"name": "Re B", "premium": "1.05*Wang(0.35)"}]
     )
     model.labelled(schema.TERMS, {"budget": 900, "min_premium": None, "rational": "Yes", "pricing": "per-line"})
-    model.general("transfer")
+    model.general()
     sheets.results_sheet(workbook, styles)

@@ -43,5 +43,5 @@ def build(workbook: Any, styles: Styles) -> None:
     model.labelled(schema.BUYER, {"measure": "Wang(1)", "models": None})
     model.table(schema.SELLERS, [{"name": "Re A", "premium": "EV(100%)"}], models=True)
     model.labelled(schema.TERMS, {"budget": None, "rational": "Yes", "criterion": "worst-case", "pareto_repair": "Yes"})
-    model.general("transfer")
+    model.general()
     sheets.results_sheet(workbook, styles)

@@ -11,6 +11,11 @@ from xlrisk.report.content import SIGNATURE
 from xlrisk.report.pages import RESULTS
 from xlrisk.report.style import Styles, set_up_page, text_height
 
+PASTE = (
+    "1. Losses",
+    "Clear the example on the Losses sheet and paste your own under the header: one row for each year or "
+    "scenario, as many or as few as you have. Years without a loss count, so enter them as 0.",
+)
 SOLVE = (
     "3. Solve",
     "Choose Optimise on the xlrisk tab in Excel, or in the xlrisk menu in LibreOffice Calc. Without the add-in, "
@@ -46,6 +51,7 @@ MEASURES = (
     ("Fischer(0.5, 2)", "The mean plus 0.5 times the root mean square of the excess over the mean."),
     ("Entropic(5000)", "The exponential premium, for a risk tolerance of 5,000."),
 )
+_FRACTIONS = ("buyer_share", "probability")
 
 
 def start_sheet(workbook: Any, styles: Styles, name: str, title: str, subtitle: str, widths: Sequence[float]) -> Any:
@@ -81,7 +87,7 @@ def guide_sheet(workbook: Any, styles: Styles, title: str, purpose: str, steps: 
 
 
 def loss_sheet(
-    workbook: Any, styles: Styles, subtitle: str, columns: Mapping[str, Sequence[float]], name: str = schema.LOSS_SHEET
+    workbook: Any, styles: Styles, subtitle: str, columns: Mapping[str, Sequence[object]], name: str = schema.LOSS_SHEET
 ) -> None:
     sheet = start_sheet(workbook, styles, name, name, subtitle, ())
     sheet.set_portrait()
@@ -91,7 +97,9 @@ def loss_sheet(
     for column, (header, values) in enumerate(columns.items()):
         if isinstance(values[0], int):
             sheet.set_column(column, column, 10, styles("plain", num_format="0"))
-        sheet.write_string(3, column, header, styles("header", align="right"))
+        if isinstance(values[0], float) and sum(values) < 1.001:  # type: ignore[arg-type]
+            sheet.set_column(column, column, 16, styles("plain", num_format="0.0000%"))
+        sheet.write_string(3, column, header, styles("header", align="left" if isinstance(values[0], str) else "right"))
         sheet.write_column(4, column, values)
     sheet.freeze_panes(4, 0)
     sheet.repeat_rows(3)
@@ -111,11 +119,11 @@ class ModelSheet:
     _WIDTHS = (24, 30, 24, 24, 24, 24)
     _SPARE_ROWS = 4
 
-    def __init__(self, workbook: Any, styles: Styles) -> None:
+    def __init__(self, workbook: Any, styles: Styles, task: str = "transfer") -> None:
         subtitle = "Fill in the yellow cells. Inputs are found by their labels, so you may insert rows and add notes."
         self._sheet = start_sheet(workbook, styles, schema.MODEL_SHEET, "Model", subtitle, self._WIDTHS)
         self._sheet.fit_to_pages(1, 1)
-        self._styles, self._row = styles, 2
+        self._styles, self._task, self._row = styles, task, 2
 
     def labelled(self, section: schema.Section, values: Mapping[str, object]) -> None:
         self._heading(section)
@@ -128,7 +136,7 @@ class ModelSheet:
             self._row += 1
 
     def table(self, section: schema.Section, rows: Sequence[Mapping[str, object]], models: bool = False) -> None:
-        keys = [key for key in section.keys if models or key.name != "models"]
+        keys = [key for key in section.keys_for(self._task) if models or key.name != "models"]
         self._heading(section)
         self._sheet.set_row(self._row, 28)
         for column, key in enumerate(keys):
@@ -141,8 +149,10 @@ class ModelSheet:
                 self._input(column, section, key.name, values.get(key.name))
             self._row += 1
 
-    def general(self, task: str) -> None:
-        self.labelled(schema.GENERAL, {"task": task, "contract": "comonotone", "format_version": schema.FORMAT_VERSION})
+    def general(self) -> None:
+        self.labelled(
+            schema.GENERAL, {"task": self._task, "contract": "comonotone", "format_version": schema.FORMAT_VERSION}
+        )
 
     def _heading(self, section: schema.Section) -> None:
         self._sheet.set_row(self._row, 26)
@@ -150,11 +160,9 @@ class ModelSheet:
         self._row += 1
 
     def _input(self, column: int, section: schema.Section, key: str, value: object) -> None:
+        look = self._styles("input", text_wrap=True, num_format="0.0%" if key in _FRACTIONS else "General")
         self._sheet.write(
-            self._row,
-            column,
-            value,
-            self._styles("plain", align="left") if key == "format_version" else self._styles("input", text_wrap=True),
+            self._row, column, value, self._styles("plain", align="left") if key == "format_version" else look
         )
         if rule := _rule(section, key):
             self._sheet.data_validation(self._row, column, self._row, column, rule)
@@ -163,7 +171,7 @@ class ModelSheet:
 def _rule(section: schema.Section, key: str) -> dict[str, Any] | None:
     if key in ("measure", "premium"):  # the list only suggests: any spelling may be typed
         return {"validate": "list", "source": "=Measures", "show_error": False}
-    if key in ("budget", "min_premium", "fixed_cost", "limit", "years", "threshold") or (
+    if key in ("budget", "min_premium", "fixed_cost", "limit", "years", "threshold", "min_gain", "max_bonus") or (
         key == "weight" and section is not schema.LOSSES
     ):
         return {"validate": "decimal", "criteria": ">=", "value": 0, "error_message": "Enter a number of 0 or more."}
@@ -171,7 +179,7 @@ def _rule(section: schema.Section, key: str) -> dict[str, Any] | None:
         return {"validate": "list", "source": ["Independent", "Gaussian(0.5)", "Pareto(1.2)"], "show_error": False}
     choices = {
         "rational": ["Yes", "No"],
-        "task": ["transfer", "group"],
+        "task": list(schema.TASKS),
         "contract": list(CONTRACT_CLASSES),
         "pricing": ["per-line", "portfolio"],
         "pareto_repair": ["Yes", "No"],

@@ -7,11 +7,7 @@ from xlrisk.model import schema
 from xlrisk.report.style import Styles
 
 _STEPS = (
-    (
-        "1. Losses",
-        "Clear the example on the Losses sheet and paste your own under the header: one row for each year or "
-        "scenario, as many or as few as you have. Years without a loss count, so enter them as 0.",
-    ),
+    sheets.PASTE,
     ("2. Model", "On the Model sheet, choose your risk measure, list the reinsurers' quotes and set any budget."),
     sheets.SOLVE,
     sheets.READ,
@@ -35,5 +31,5 @@ def build(workbook: Any, styles: Styles) -> None:
         [{"name": "Re A", "premium": "EV(120%)"}, {"name": "Re B", "premium": "1.05*Wang(0.35)", "fixed_cost": 5}],
     )
     model.labelled(schema.TERMS, {"budget": 400, "min_premium": None, "rational": "Yes"})
-    model.general("transfer")
+    model.general()
     sheets.results_sheet(workbook, styles)

@@ -7,13 +7,27 @@ from xlrisk._version import __version__
 from xlrisk.errors import InputError, XlriskError
 
 if TYPE_CHECKING:
-    from xlrisk.api import Entity, Fits, Model, Seller, Solution, fit, load, optimise, optimise_group, solve
+    from xlrisk.api import (
+        Entity,
+        Fits,
+        Model,
+        Partner,
+        Seller,
+        Solution,
+        fit,
+        load,
+        optimise,
+        optimise_group,
+        share,
+        solve,
+    )
 
 __all__ = [
     "Entity",
     "Fits",
     "InputError",
     "Model",
+    "Partner",
     "Seller",
     "Solution",
     "XlriskError",
@@ -22,6 +36,7 @@ __all__ = [
     "load",
     "optimise",
     "optimise_group",
+    "share",
     "solve",
 ]
 

@@ -2,31 +2,36 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrisk.arrays import Floats
 from xlrisk.clock import Clock, Progress
 from xlrisk.errors import InputError, Place
-from xlrisk.model import schema
+from xlrisk.model import from_arrays, schema
 from xlrisk.model.fields import Entry
 from xlrisk.model.fits import Fits, Fitting
 from xlrisk.model.from_arguments import Arguments, in_arguments
+from xlrisk.model.from_arrays import Columns
 from xlrisk.model.model import Model
-from xlrisk.model.source import line_names
 from xlrisk.model.stated import in_file
 from xlrisk.problems.solution import Solution
-from xlrisk.tables import numbers
-from xlrisk.tables.loss_table import LossTable, joined, stacked
-from xlrisk.tables.years import read_key
 
-__all__ = ["Entity", "Fits", "Model", "Seller", "Solution", "fit", "load", "optimise", "optimise_group", "solve"]
-
-Columns = ArrayLike | Mapping[str, ArrayLike]
+__all__ = [
+    "Entity",
+    "Fits",
+    "Model",
+    "Partner",
+    "Seller",
+    "Solution",
+    "fit",
+    "load",
+    "optimise",
+    "optimise_group",
+    "share",
+    "solve",
+]
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,20 @@ class Seller:
     measure: str | None = None
     weight: float = 0.0
     fixed_cost: float = 0.0
+    models: Sequence[str] | None = None
+
+
+@dataclass(frozen=True)
+class Partner:
+    """A seller who negotiates: `Partner("Re A", "Wang(0.3)")`.
+
+    It wants at least `min_gain` above its own `measure`. A `proposed_premium` is tested against every coalition.
+    """
+
+    name: str
+    measure: str
+    min_gain: float = 0.0
+    proposed_premium: float | None = None
     models: Sequence[str] | None = None
 
 
@@ -88,11 +107,7 @@ def optimise(
     the losses is one vendor's sample of the same line.
     A seller may be just a premium principle, such as "EV(25%)". Bad input raises InputError.
     """
-    pooling = isinstance(models, str) and models == "samples"
-    by_row = models is not None and (isinstance(models, Mapping) or hasattr(models, "columns"))
-    families = None if pooling or by_row else models
-    table = _samples(losses, weights, year) if pooling else _table(losses, weights, year, models if by_row else None)
-    quotes = list(sellers) if isinstance(sellers, Sequence) and not isinstance(sellers, str) else [sellers]
+    table, families = from_arrays.with_models(losses, weights, year, models)
     arguments: Arguments = [
         (schema.GENERAL, _named(contract=contract)),
         (schema.LOSSES, _named(years=years, basis=basis)),
@@ -101,7 +116,45 @@ def optimise(
         (schema.MODELS, _named(estimator=estimator, threshold=threshold) | {"fit": Entry(families, Place("models"))}),
         (schema.TERMS, _named(criterion=criterion, pareto_repair=pareto_repair)),
         (schema.TERMS, _named(budget=budget, min_premium=min_premium, rational=rational, pricing=pricing)),
-        *((schema.SELLERS, _row(quote, f"sellers[{index}]", "premium")) for index, quote in enumerate(quotes)),
+        *_rows(schema.SELLERS, sellers, "premium"),
+    ]
+    return solve(Model(in_arguments(table, arguments)), time_limit=time_limit, progress=progress)
+
+
+def share(
+    losses: Columns | str,
+    measure: str,
+    sellers: str | Partner | Sequence[str | Partner],
+    *,
+    weights: ArrayLike | None = None,
+    buyer_share: float = 0.5,
+    trigger: ArrayLike | None = None,
+    max_bonus: float = 0.0,
+    bonus_trigger: str | float | None = None,
+    models: Mapping[str, ArrayLike] | Sequence[str] | str | None = None,
+    buyer_models: Sequence[str] | None = None,
+    pareto_repair: bool = True,
+    contract: str = "comonotone",
+    year: Columns | None = None,
+    years: int | None = None,
+    basis: str | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """Who should carry which layer when nobody quotes, and the premiums that they could agree on.
+
+    A seller may be just its own measure. `trigger` has each row's peril or index level, and each of those gets layers
+    of its own. The rest is as in `optimise`.
+    """
+    table, families = from_arrays.with_models(losses, weights, year, models, trigger)
+    arguments: Arguments = [
+        (schema.GENERAL, _named(task="share", contract=contract)),
+        (schema.LOSSES, _named(years=years, basis=basis)),
+        (schema.BUYER, _named(measure=measure) | {"models": Entry(buyer_models, Place("buyer_models"))}),
+        (schema.MODELS, {"fit": Entry(families, Place("models"))}),
+        (schema.TERMS, _named(buyer_share=buyer_share, pareto_repair=pareto_repair)),
+        (schema.TERMS, _named(max_bonus=max_bonus, bonus_trigger=bonus_trigger)),
+        *_rows(schema.SELLERS, sellers, "measure"),
     ]
     return solve(Model(in_arguments(table, arguments)), time_limit=time_limit, progress=progress)
 
@@ -122,10 +175,12 @@ def optimise_group(
     arguments: Arguments = [
         (schema.GENERAL, _named(task="group", contract=contract)),
         (schema.LOSSES, _named(years=years, basis=basis)),
-        *((schema.ENTITIES, _row(entity, f"entities[{index}]", "name")) for index, entity in enumerate(entities)),
+        *_rows(schema.ENTITIES, entities, "name"),
     ]
     return solve(
-        Model(in_arguments(_table(losses, weights, year), arguments)), time_limit=time_limit, progress=progress
+        Model(in_arguments(from_arrays.table(losses, weights, year), arguments)),
+        time_limit=time_limit,
+        progress=progress,
     )
 
 
@@ -139,7 +194,7 @@ def fit(
 ) -> Fits:
     """Fit distributions to each column of losses, flag outliers and estimate the tail. Rows are numbered from 1."""
     stated = _named(threshold=threshold, tail_losses=tail_losses) | {"fit": Entry(families, Place("families"))}
-    return Fitting(in_arguments(_table(losses, weights, None), [(schema.MODELS, stated)])).fit(Clock())
+    return Fitting(in_arguments(from_arrays.table(losses, weights, None), [(schema.MODELS, stated)])).fit(Clock())
 
 
 def load(path: str | os.PathLike[str]) -> Model:
@@ -158,82 +213,15 @@ def _named(**values: object) -> dict[str, Entry]:
     return {name: Entry(value, Place(name)) for name, value in values.items()}
 
 
-def _row(row: object, name: str, lone_key: str) -> dict[str, Entry]:
-    if isinstance(row, Seller | Entity):
+def _rows(section: schema.Section, rows: object, lone_key: str) -> Arguments:
+    """One row or several, each a record or only the value of its `lone_key`."""
+
+    def entries(row: object, name: str) -> dict[str, Entry]:
+        if not is_dataclass(row):
+            return {lone_key: Entry(row, Place(name))}
+        if foreign := [key.name for key in fields(row) if not section.find(key.name)]:
+            raise InputError(f"a {type(row).__name__} does not belong here: it has a {foreign[0]}.", Place(name))
         return {key.name: Entry(getattr(row, key.name), Place(f"{name}.{key.name}")) for key in fields(row)}
-    return {lone_key: Entry(row, Place(name))}
 
-
-def _table(
-    losses: Columns | str, weights: ArrayLike | None, year: Columns | None, models: Any = None
-) -> LossTable | Entry:
-    if isinstance(losses, str):
-        for name in (
-            name for name, given in (("weights", weights), ("year", year), ("models", models)) if given is not None
-        ):
-            raise InputError(f"a distribution takes no {name}. Leave that out.", Place(name))
-        return Entry(losses, Place("losses"))
-    lines, keys = _columns(losses, "losses"), [] if year is None else _columns(year, "year")
-    by_model = [] if models is None else _columns(models, "models")
-    return joined(
-        line_names([header for header, _, _ in lines], Place("losses")),
-        [_amounts(cells, name, "loss") for _, name, cells in lines],
-        None if weights is None else _amounts(_vector(weights, "weights"), "weights", "weight"),
-        [read_key(header or "year", cells.tolist(), _places(name)) for header, name, cells in keys],
-        "an array",
-        {header or "": _amounts(cells, name, "probability") for header, name, cells in by_model},
-    )
-
-
-def _samples(losses: Columns | str, weights: ArrayLike | None, year: Columns | None) -> LossTable:
-    if weights is not None or year is not None:
-        raise InputError("separate samples take no weights and no year. Leave those out.", Place("models"))
-    columns = _columns(losses, "losses")
-    names = line_names([header for header, _, _ in columns], Place("losses"))
-    return stacked(
-        [
-            joined([name], [_amounts(cells, at, "loss")], None, [], "an array")
-            for name, (_, at, cells) in zip(names, columns)
-        ],
-        "Loss",
-    )
-
-
-def _columns(table: Any, name: str) -> list[tuple[str | None, str, Any]]:
-    """Each column's header if it has one, the expression that gives it, and its cells."""
-    if isinstance(table, Mapping) or hasattr(table, "columns"):
-        named = [(header, f"{name}[{header!r}]") for header in getattr(table, "columns", table)]
-        if not named:
-            raise InputError("give at least one column.", Place(name))
-        return [(str(header), at, _vector(table[header], at)) for header, at in named]
-    array = _array(table, name)
-    if array.ndim == 2 and array.shape[1] > 1 and array.size:
-        return [(None, f"{name}[:, {column}]", cells) for column, cells in enumerate(array.T)]
-    return [(None, name, _vector(array, name))]
-
-
-def _array(values: Any, name: str) -> Any:
-    if np.ma.is_masked(values):
-        raise InputError("some values are masked. Leave them out or fill them in.", Place(name))
-    # A list keeps its own types, so that True or "1.234" among the numbers is not converted unseen.
-    return np.array(values, dtype=object) if isinstance(values, list | tuple) else np.asarray(values)
-
-
-def _vector(values: Any, name: str) -> Any:
-    array = _array(values, name)
-    if array.ndim == 2 and array.shape[1] == 1:
-        array = array[:, 0]
-    if array.ndim != 1 or not array.size:
-        raise InputError(f"give one list of at least one number, not an array of shape {array.shape}.", Place(name))
-    return array.astype(str) if array.dtype.kind in "Mm" else array
-
-
-def _places(name: str) -> numbers.PlaceOf:
-    return lambda index: Place(f"{name}[{index}]")
-
-
-def _amounts(array: Any, name: str, what: str) -> Floats:
-    if array.dtype.kind in "iuf":
-        return numbers.checked(array.astype(float, copy=False), what, _places(name))
-    cells = array.tolist() if array.dtype.kind in "OU" else list(array.astype(str))
-    return numbers.amounts(cells, what, _places(name))
+    listed = rows if isinstance(rows, Sequence) and not isinstance(rows, str) else [rows]
+    return [(section, entries(row, f"{section.name}[{index}]")) for index, row in enumerate(listed)]

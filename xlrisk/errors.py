@@ -34,9 +34,9 @@ class InputError(XlriskError, ValueError):
 class TermError(InputError):
     """A fault that the engine finds in one key of the model, such as `terms.budget`; the door knows its place."""
 
-    def __init__(self, reason: str, key: str) -> None:
+    def __init__(self, reason: str, key: str, row: int = 0) -> None:
         super().__init__(reason, Place(key))
-        self.key = key
+        self.key, self.row = key, row
 
 
 @contextmanager

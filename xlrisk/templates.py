@@ -11,6 +11,8 @@ TEMPLATES = {
     "events": "a catastrophe model's events by year",
     "group": "the entities of a group and their capital",
     "models": "a short history, fitted in several ways, and a programme robust to them all",
+    "panel": "a panel of reinsurers who negotiate, and the range of fair premiums",
+    "triggers": "a cover that depends on the peril or an index, negotiated with one reinsurer",
     "functions": "every worksheet function at work",
 }
 

@@ -73,6 +73,22 @@ failed:
     XLR_DIAGNOSTICS = Refused(Err.Description)
 End Function
 
+Public Function XLR_SHARE(losses, measure, sellers, Optional buyer_share, Optional weights, Optional trigger, Optional terms, Optional models)
+    On Error GoTo failed
+    XLR_SHARE = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_SHARE", Array(Places(losses, measure, sellers, buyer_share, weights, trigger, terms, models), Plain(losses), Plain(measure), Plain(sellers), Plain(buyer_share), Plain(weights), Plain(trigger), Plain(terms), Plain(models)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_SHARE = Refused(Err.Description)
+End Function
+
+Public Function XLR_FAIR_PREMIUMS(losses, measure, sellers, Optional buyer_share, Optional weights, Optional trigger, Optional terms, Optional models)
+    On Error GoTo failed
+    XLR_FAIR_PREMIUMS = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_FAIR_PREMIUMS", Array(Places(losses, measure, sellers, buyer_share, weights, trigger, terms, models), Plain(losses), Plain(measure), Plain(sellers), Plain(buyer_share), Plain(weights), Plain(trigger), Plain(terms), Plain(models)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_FAIR_PREMIUMS = Refused(Err.Description)
+End Function
+
 Public Function XLR_GROUP(losses, entities, Optional weights, Optional terms, Optional year)
     On Error GoTo failed
     XLR_GROUP = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_GROUP", Array(Places(losses, entities, weights, terms, year), Plain(losses), Plain(entities), Plain(weights), Plain(terms), Plain(year)), ThisWorkbook, Application.Caller))

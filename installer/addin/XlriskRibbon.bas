@@ -42,6 +42,22 @@ Public Sub OnXlriskNewModels(control As IRibbonControl)
     XlriskNewModels
 End Sub
 
+Public Sub XlriskNewPanel()
+    RunCommand "new:panel"
+End Sub
+
+Public Sub OnXlriskNewPanel(control As IRibbonControl)
+    XlriskNewPanel
+End Sub
+
+Public Sub XlriskNewTriggers()
+    RunCommand "new:triggers"
+End Sub
+
+Public Sub OnXlriskNewTriggers(control As IRibbonControl)
+    XlriskNewTriggers
+End Sub
+
 Public Sub XlriskNewFunctions()
     RunCommand "new:functions"
 End Sub
@@ -159,6 +175,26 @@ Public Function DescribeFunctions() As Boolean
             "The probability or weight of each loss. Left out, all are equally likely.", _
             "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight, Pricing, Number of years, Basis.", _
             "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_SHARE", _
+        Category:="xlrisk", Description:="Who should carry which layer when nobody quotes, with a row for each layer. Read XLR_FAIR_PREMIUMS too.", _
+        ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
+            "The buyer's risk measure, such as TVaR(99%).", _
+            "Each seller's own measure, such as Wang(0.3). Or a row for each seller: name, own measure and, if wanted, minimum gain, proposed premium and models held.", _
+            "The part of the gain that the buyer keeps. Left out, it is 50%.", _
+            "The probability or weight of each loss. Left out, all are equally likely.", _
+            "Each row's peril or index level, with a header if and only if the losses have one.", _
+            "Two columns, name and value, for any of: Maximum bonus, Bonus trigger, Buyer models, Pareto repair.", _
+            "Families to fit, or a column of probabilities for each model, under its name.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_FAIR_PREMIUMS", _
+        Category:="xlrisk", Description:="Each seller's premium in a share, with its stable range; then the gain, any objection, and the proof.", _
+        ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
+            "The buyer's risk measure, such as TVaR(99%).", _
+            "Each seller's own measure, such as Wang(0.3). Or a row for each seller: name, own measure and, if wanted, minimum gain, proposed premium and models held.", _
+            "The part of the gain that the buyer keeps. Left out, it is 50%.", _
+            "The probability or weight of each loss. Left out, all are equally likely.", _
+            "Each row's peril or index level, with a header if and only if the losses have one.", _
+            "Two columns, name and value, for any of: Maximum bonus, Bonus trigger, Buyer models, Pareto repair.", _
+            "Families to fit, or a column of probabilities for each model, under its name.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_GROUP", _
         Category:="xlrisk", Description:="The best transfers within a group, as a table with a row for each layer. Read XLR_CAPITAL for its warnings.", _
         ArgumentDescriptions:=Array("A column of losses for each entity, under its header. A row is one joint scenario.", _

@@ -10,6 +10,8 @@
             <button id="XlriskNewEvents" label="Events" supertip="A workbook with a catastrophe model's events by year." onAction="XlriskRibbon.OnXlriskNewEvents"/>
             <button id="XlriskNewGroup" label="Group" supertip="A workbook with the entities of a group and their capital." onAction="XlriskRibbon.OnXlriskNewGroup"/>
             <button id="XlriskNewModels" label="Models" supertip="A workbook with a short history, fitted in several ways, and a programme robust to them all." onAction="XlriskRibbon.OnXlriskNewModels"/>
+            <button id="XlriskNewPanel" label="Panel" supertip="A workbook with a panel of reinsurers who negotiate, and the range of fair premiums." onAction="XlriskRibbon.OnXlriskNewPanel"/>
+            <button id="XlriskNewTriggers" label="Triggers" supertip="A workbook with a cover that depends on the peril or an index, negotiated with one reinsurer." onAction="XlriskRibbon.OnXlriskNewTriggers"/>
             <button id="XlriskNewFunctions" label="Functions" supertip="A workbook with every worksheet function at work." onAction="XlriskRibbon.OnXlriskNewFunctions"/>
           </menu>
           <button id="XlriskCheck" label="Check inputs" supertip="Read the model and its losses, and say what was found, without solving." imageMso="Spelling" size="large" onAction="XlriskRibbon.OnXlriskCheck"/>

@@ -243,3 +243,28 @@ def test_vendors_samples_are_columns_of_any_length():
         "Samples",
     )
     assert {row[0]: row[1] for row in table}["Objective"] == pytest.approx(38)
+
+
+def test_a_share_and_its_premiums_worked_by_hand():
+    # The buyer pays 2 for any unit of mean; the sellers, 1.5 and 1.2. So they gain 27.5 and 44 alone, and 44 together.
+    sellers = [["A", "EV(50%)", None, 5.0], ["B", "EV(20%)", None, 80.0]]
+    titles, layer = call("SHARE", column("Loss", *TEN), "EV(100%)", sellers, 0.0)
+    found = dict(zip(titles, layer))
+    assert (found["Seller"], found["Layer"], found["Trigger"]) == ("B", "100% of unlimited xs 0", "")
+    titles, first, second, _, *rest = call("FAIR_PREMIUMS", column("Loss", *TEN), "EV(100%)", sellers, 0.0)
+    assert titles[:6] == ["Seller", "Premium", "Break-even", "Gain", "Lowest stable", "Highest stable"]
+    assert first[1:6] == pytest.approx([13.75, 0, 13.75, 0, 27.5])
+    assert second[1:6] == pytest.approx([96.25, 66, 30.25, 82.5, 110])
+    figures = {row[0]: row[1] for row in rest}
+    assert (figures["Whole gain"], figures["Core is empty"]) == (pytest.approx(44), "yes")
+    assert figures["Proposal"].startswith("No party and no coalition would object. The buyer gains 25")
+
+
+@pytest.mark.parametrize("header", [True, False])
+def test_triggers_have_a_header_if_the_losses_do(header):
+    losses, perils = column(*["Loss"] * header, 0.0, 10.0, 30.0), column(*["Peril"] * header, "Calm", "Wind", "Flood")
+    models = [["Ours", "Theirs"], [0.6, 0.5], [0.3, 0.1], [0.1, 0.4]]
+    terms = [["Buyer models", "Ours"], ["Maximum bonus", 2.0]]
+    given = (losses, "Mean", [["A", "Mean", None, None, "Theirs"]], None, None, perils, terms, models)
+    assert [row[1:4] for row in call("SHARE", *given)[1:]] == [["100% of unlimited xs 0", "Loss", "Wind"]]
+    assert {row[0]: row[1] for row in call("FAIR_PREMIUMS", *given)}["Whole gain"] == pytest.approx(0.2 * 10 + 0.1 * 2)

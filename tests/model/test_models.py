@@ -46,8 +46,8 @@ def test_a_toml_model_solves(tmp_path):
         ("rational = true", "budget = true", "terms.budget: the budget must be a number"),
         ("rational = true", "budget = 1,000", "not valid TOML"),
         ("rational = true", 'pricing = "portfolo"', "Did you mean 'portfolio'?"),
-        ("rational = true", "buyer_share = 0.5", "this version of xlrisk cannot use 'buyer_share'"),
-        ('task = "transfer"', 'task = "share"', "this version of xlrisk cannot solve 'share'"),
+        ("rational = true", "buyer_share = 0.5", "a transfer has no use for the buyer's share"),
+        ('task = "transfer"', 'task = "share"', "a share has no use for the"),
         ('task = "transfer"', 'task = "group"', "buyer.measure: a group has no use for the risk measure under Buyer"),
         (
             'task = "transfer"',

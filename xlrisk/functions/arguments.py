@@ -14,7 +14,7 @@ from xlrisk.model.source import Needs, line_names
 from xlrisk.tables import totals
 from xlrisk.tables.grid import is_blank, plain, text_of
 from xlrisk.tables.loss_table import LossTable, joined, stacked
-from xlrisk.tables.years import read_key
+from xlrisk.tables.years import read_key, read_labels
 from xlrisk.wording import listed, percent, shortened
 
 _LAYER = schema.Section(
@@ -31,6 +31,8 @@ _TERMS = {
     "Reporting threshold": (schema.MODELS, "threshold"),
     "Number of years": (schema.LOSSES, "years"),
     "Basis": (schema.LOSSES, "basis"),
+    "Maximum bonus": (schema.TERMS, "max_bonus"),
+    "Bonus trigger": (schema.TERMS, "bonus_trigger"),
 }
 NOTHING = Cells("", None)
 
@@ -45,16 +47,19 @@ def _model_names(strips: Sequence[Strip], cells: Cells) -> list[str]:
     return line_names([strip.header or f"Model {number}" for number, strip in enumerate(strips, 1)], cells.place())
 
 
-def loss_table(losses: Cells, weights: Cells, year: Cells = NOTHING, models: Cells = NOTHING) -> LossTable | Entry:
+def loss_table(
+    losses: Cells, weights: Cells, year: Cells = NOTHING, models: Cells = NOTHING, trigger: Cells = NOTHING
+) -> LossTable | Entry:
     """A table with a column for each line, or the spelling of a distribution."""
     if losses.is_spelling:
-        for given in (cells for cells in (weights, year, models) if not cells.is_empty):
+        for given in (cells for cells in (weights, year, models, trigger) if not cells.is_empty):
             raise InputError(f"a distribution takes no {given.name}. Leave that out.", given.place())
         return losses.single
     lines = [column.strip() for column in losses.columns()]
     keys = [] if year.is_empty else [column.strip() for column in year.columns()]
     by_model = [] if models.is_empty else [column.strip() for column in models.columns()]
     names = _model_names(by_model, models)
+    labels = None if trigger.is_empty else trigger.strip(has_header=bool(lines[0].header))
     table = joined(
         line_names([line.header for line in lines], losses.place()),
         [line.amounts("loss") for line in lines],
@@ -62,6 +67,7 @@ def loss_table(losses: Cells, weights: Cells, year: Cells = NOTHING, models: Cel
         [read_key(key.header or "the year", key.cells, key.place_of) for key in keys],
         "the cells given",
         {name: strip.amounts("probability") for name, strip in zip(names, by_model)},
+        labels and read_labels(labels.header or "Trigger", labels.cells, labels.place_of),
     )
     totals.refuse_bare_total(table.amounts.sum(axis=0), lines[0].place_of)
     return table
@@ -109,18 +115,18 @@ def return_periods(cells: Cells) -> list[int]:
     return periods.astype(int).tolist()
 
 
-def sellers(cells: Cells) -> Arguments:
-    """Premium principles alone, or a table."""
-    rows = cells.entries
+def sellers(cells: Cells, task: str = "transfer") -> Arguments:
+    """Premium principles alone, or in a share their own measures; or a table."""
+    rows, key = cells.entries, "premium" if task == "transfer" else "measure"
     in_a_row = len(rows) == 1 and "(" in text_of(rows[0][0].value) and _is_measure(rows[0][0])
     if in_a_row or (len(rows[0]) == 1 and not schema.SELLERS.find(rows[0][0].value)):
-        return [(schema.SELLERS, {"premium": entry}) for row in rows for entry in row if not is_blank(entry.value)]
-    return table(cells, schema.SELLERS)
+        return [(schema.SELLERS, {key: entry}) for row in rows for entry in row if not is_blank(entry.value)]
+    return table(cells, schema.SELLERS, task)
 
 
-def table(cells: Cells, section: schema.Section) -> Arguments:
+def table(cells: Cells, section: schema.Section, task: str) -> Arguments:
     """Laid out like the Model sheet's, with or without its headers."""
-    rows, keys = cells.entries, [key.name for key in section.keys]
+    rows, keys = cells.entries, [key.name for key in section.keys_for(task)]
     labels = {label: key.name for label, key in section.labels.items()}
     if any(plain(entry.value) in labels for entry in rows[0]):
         return [(section, row) for row in _by_header(rows[0], rows[1:], labels, others_allowed=False)]
@@ -208,9 +214,7 @@ def _on_line(rows: list[dict[str, Entry]], losses: Cells) -> list[dict[str, Entr
 
 
 def _layer(fields: Fields) -> Layer:
-    share = fields.amount("share", 1.0)
-    if share > 1:
-        fields.fail("share", f"a share of {share:g} is more than the whole. Write it like 80% or 0.8.")
+    share = fields.fraction("share", 1.0)
     if not share:
         return Layer(0.0, None, 0.0)
     fields.require("attachment", "0")

@@ -20,7 +20,7 @@ from xlrisk.model import model_sets, schema, simulation, tabulated
 from xlrisk.model.fields import Fields
 from xlrisk.model.source import Needs
 from xlrisk.problems.diagnostics import CURVE, exceedance
-from xlrisk.report import group, transfer
+from xlrisk.report import group, sharing, transfer
 from xlrisk.report.fits import fit_table, outlier_table
 from xlrisk.report.models import crossed
 from xlrisk.tables.loss_table import LossTable
@@ -94,6 +94,25 @@ ROBUST = (
         "As in XLR_OPTIMISE; and Buyer models, Pareto repair, Estimator, Reporting threshold.",
         optional=True,
     ),
+)
+SHARE = (
+    *PROBLEM[:2],
+    Argument(
+        "sellers",
+        "Each seller's own measure, such as Wang(0.3). Or a row for each seller: "
+        "name, own measure and, if wanted, minimum gain, proposed premium and models held.",
+    ),
+    Argument("buyer_share", "The part of the gain that the buyer keeps. Left out, it is 50%.", optional=True),
+    WEIGHTS,
+    Argument(
+        "trigger", "Each row's peril or index level, with a header if and only if the losses have one.", optional=True
+    ),
+    Argument(
+        "terms",
+        "Two columns, name and value, for any of: Maximum bonus, Bonus trigger, Buyer models, Pareto repair.",
+        optional=True,
+    ),
+    Argument("models", "Families to fit, or a column of probabilities for each model, under its name.", optional=True),
 )
 _ROBUST_EXAMPLE = "History, Measure, Sellers, Families, Budget"
 _PROBLEM_EXAMPLE = "Losses, Measure, Sellers, Budget"
@@ -201,6 +220,35 @@ def diagnostics(*problem: Cells) -> Table:
         ["Value of more budget", solution.budget_value],
     ]
     return [*figures, *spills.remarks(solution)]
+
+
+@function("XLR_SHARE", *SHARE, example="Losses, Measure, Partners", spills=True)
+def share_layers(*problem: Cells) -> Table:
+    """Who should carry which layer when nobody quotes, with a row for each layer. Read XLR_FAIR_PREMIUMS too."""
+    solution = solves.share(*problem)
+    table = transfer.layer_table(solution, with_line=True, with_trigger=True)
+    return spills.layers(table, solution, {"Layer": "No layers", "Premium": 0.0})
+
+
+@function("XLR_FAIR_PREMIUMS", *SHARE, example="Losses, Measure, Partners", spills=True)
+def fair_premiums(*problem: Cells) -> Table:
+    """Each seller's premium in a share, with its stable range; then the gain, any objection, and the proof."""
+    solution = solves.share(*problem)
+    found = solution.sharing
+    assert found
+    figures: Table = [
+        ["Whole gain", found.gain],
+        ["Buyer's gain", found.buyer_gain],
+        ["Least premium", found.least_premium],
+        ["Most premium", found.most_premium],
+        ["Gain from triggers", found.trigger_gain],
+        ["Shapley is stable", {True: "yes", False: "no", None: None}[found.shapley_is_stable]],
+        ["Core is empty", {True: "yes", False: "no", None: None}[found.core_is_empty]],
+        *spills.wrapped([("Proposal", found.verdict.reason)] if found.verdict else []),
+        ["Status", solution.status],
+    ]
+    table = spills.plain(sharing.premium_table(solution, whole=True))
+    return spills.padded([*table, *figures, *spills.remarks(solution)])
 
 
 @function("XLR_GROUP", *GROUP, example="Lines, Entities", spills=True)

@@ -94,8 +94,8 @@ class Cells:
             columns.pop()
         return columns
 
-    def strip(self) -> Strip:
-        """One column or row. It may have a header and trailing blanks."""
+    def strip(self, has_header: bool | None = None) -> Strip:
+        """One column or row. It may have a header and trailing blanks. Among names, a header cannot be told."""
         is_row = len(self._rows) == 1 and len(self._rows[0]) > 1
         if not is_row and len(self._rows[0]) > 1:
             raise InputError(f"give one column or one row, not a block of {len(self._rows[0])} columns.", self.place())
@@ -103,9 +103,8 @@ class Cells:
         while cells and is_blank(cells[-1]):
             cells.pop()
         first = next((index for index, cell in enumerate(cells) if not is_blank(cell)), 0)
-        header = cells[first] if cells else None
-        if not isinstance(header, str) or _NO_HEADER.fullmatch(plain(header)) or _is_number(header):
-            header = None
+        header = text_of(cells[first]) if cells and (has_header or _is_header(cells[first])) else None
+        header = None if has_header is False else header
         # Without a header, a blank first cell may be a missing value, and is refused as one.
         lead = first + 1 if header else 0
 
@@ -116,7 +115,11 @@ class Cells:
             raise InputError("there are no numbers here. Select the cells that hold them.", self.place())
         if set(map(type, cells)) != {float}:
             cells = list(map(from_host, cells))
-        return Strip(cells, header and text_of(header), lead, is_row, place_of)
+        return Strip(cells, header, lead, is_row, place_of)
+
+
+def _is_header(cell: object) -> bool:
+    return isinstance(cell, str) and not _NO_HEADER.fullmatch(plain(cell)) and not _is_number(cell)
 
 
 def _is_number(text: str) -> bool:

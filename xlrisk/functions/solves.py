@@ -48,10 +48,32 @@ def robust(
     )
 
 
+def share(
+    losses: Cells,
+    measure: Cells,
+    sellers: Cells,
+    buyer_share: Cells,
+    weights: Cells,
+    trigger: Cells,
+    terms: Cells,
+    models: Cells,
+) -> Solution:
+    stated: Arguments = [
+        (schema.GENERAL, {"task": Entry("share", Place(sellers.name))}),
+        *arguments.sellers(sellers, "share"),
+        (schema.BUYER, {"measure": measure.single}),
+        (schema.TERMS, {"buyer_share": buyer_share.single}),
+        *arguments.terms(terms),
+    ]
+    if not models.is_empty and models.is_all_text:
+        stated, models = [*stated, (schema.MODELS, {"fit": models.listed})], arguments.NOTHING
+    return _solution(arguments.loss_table(losses, weights, models=models, trigger=trigger), stated)
+
+
 def group(losses: Cells, entities: Cells, weights: Cells, terms: Cells, year: Cells) -> Solution:
     table, task = arguments.loss_table(losses, weights, year), {"task": Entry("group", Place(entities.name))}
     return _solution(
-        table, [(schema.GENERAL, task), *arguments.table(entities, schema.ENTITIES), *arguments.terms(terms)]
+        table, [(schema.GENERAL, task), *arguments.table(entities, schema.ENTITIES, "group"), *arguments.terms(terms)]
     )
 
 
@@ -68,9 +90,11 @@ def _solution(table: LossTable | Entry, stated: Arguments) -> Solution:
 def _fingerprint(table: LossTable | Entry) -> Hashable:
     if isinstance(table, Entry):
         return str(table.value)
-    arrays = (table.amounts, table.weights, *(key.of_row for key in table.year), *table.models.values())
+    keys = [*table.year, *filter(None, [table.trigger])]
+    arrays = (table.amounts, table.weights, *(key.of_row for key in keys), *table.models.values())
     digests = (None if part is None else hashlib.sha256(part.data).digest() for part in arrays)
-    return (table.names, *table.models, *((key.header, key.span) for key in table.year), *digests)
+    triggers = table.trigger and (table.trigger.header, *table.trigger.values)
+    return (table.names, triggers, *table.models, *((key.header, key.span) for key in table.year), *digests)
 
 
 def _values(entries: Mapping[str, Entry]) -> Hashable:

@@ -168,6 +168,13 @@ class Scenarios(Portfolio):
         other._summed_from = self._summed_from and self._summed_from.under(weights)
         return other
 
+    def split(self, kind_of_row: Indices, names: Sequence[str]) -> "Scenarios":
+        """Each line as one for every kind of row, in turn. The rows are the events, if there are any."""
+        if self._summed_from:
+            return self._summed_from.split(kind_of_row, names).annual()
+        kinds = np.arange(len(names) // len(self.names))[:, None] == kind_of_row
+        return Scenarios(names, (self.amounts[:, None] * kinds).reshape(len(names), -1), self.weights, self.years)
+
     def thinned(self, step: int) -> "Scenarios":
         """Of each so many scenarios in order of size, the middle one with the weight of them all."""
         order, starts = np.argsort(-self.totals(self.amounts.sum(axis=0))), np.arange(0, self.count, step)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from xlrisk.errors import InputError
-from xlrisk.measures.deviations import Deviation
-from xlrisk.measures.distortions import Distortion, VaR
+from xlrisk.measures.deviations import Deviation, EntropicLoading
+from xlrisk.measures.distortions import MEAN, Distortion, VaR
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,17 @@ class Measure:
     @property
     def levels(self) -> tuple[float, ...]:
         return tuple(level for _, distortion in self.distortions for level in distortion.levels)
+
+    @property
+    def cash_value(self) -> float:
+        """What it makes of one unit paid for certain: 1, unless it is loaded."""
+        return sum(weight for weight, _ in self.distortions)
+
+    @property
+    def risk_tolerance(self) -> float | None:
+        """Of a plain entropic measure."""
+        plain = self.distortions == ((1.0, MEAN),) and self.loading == 1
+        return self.deviation.tolerance if plain and isinstance(self.deviation, EntropicLoading) else None
 
     @property
     def is_var(self) -> bool:

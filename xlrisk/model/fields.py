@@ -97,6 +97,11 @@ class Fields:
             self.fail(key, f"the {self._label(key)} must be a number of 0 or more, not {shortened(text_of(value))}.")
         return float(value)
 
+    def fraction(self, key: str, default: float) -> float:
+        if (value := self.amount(key, default)) > 1:
+            self.fail(key, f"a {self._label(key)} of {value:g} is more than the whole. Write it like 80% or 0.8.")
+        return value
+
     def whole_number(self, key: str, default: int, least: int, most: int) -> int:
         value = self.amount(key, default)
         if value != math.floor(value) or not least <= value <= most:
@@ -111,11 +116,9 @@ class Fields:
             self.fail(key, f"{self._label(key)} must be true or false (Yes or No), not {shortened(str(value))}.")
         return plain(value) in ("yes", "true", "1")
 
-    def choice(self, key: str, choices: Sequence[S], unsupported: Sequence[str] = ()) -> S:
+    def choice(self, key: str, choices: Sequence[S]) -> S:
         """One of the choices; the first if left out."""
         value = plain(self.text(key) or choices[0])
-        if value in unsupported:
-            self.fail(key, f"this version of xlrisk cannot solve '{value}'. Use {' or '.join(choices)}.")
         if value not in choices:
             self.fail(key, f"'{shortened(value)}' is not a {self._label(key)}. {suggest(value, choices)}")
         return next(choice for choice in choices if choice == value)
@@ -148,7 +151,8 @@ class Statement:
         except TermError as error:
             name, key = error.key.split(".")
             section = next(section for section in schema.SECTIONS if section.name == name)
-            raise InputError(error.reason, self.one(section).place_of(key)) from None
+            fields = self.all(section)[error.row] if error.row else self.one(section)
+            raise InputError(error.reason, fields.place_of(key)) from None
 
     def one(self, section: schema.Section) -> Fields:
         where = Place(f"{self.place.label}, {section.name or 'top'}", self.place.sheet, self.place.cell)
@@ -167,9 +171,6 @@ def refuse_newer(version: Entry) -> None:
 
 
 def unknown_key(section: schema.Section, word: str, known: Iterable[str], place: Place) -> InputError:
-    if word.lower() in schema.UNSUPPORTED.get(section.name, ()):
-        advice = "It belongs to negotiated risk sharing."
-        return InputError(f"this version of xlrisk cannot use '{word}'. {advice}", place)
     homes = [other for other in schema.SECTIONS if other.find(word)]
     if homes and section not in homes:
         home = f"under {homes[0].name}" if homes[0].name else "at the top"

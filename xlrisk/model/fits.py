@@ -42,6 +42,10 @@ class Fitting:
         self.name, self.statement = stated.name, stated.statement
         self._fields, losses = stated.statement.one(schema.MODELS), stated.statement.one(schema.LOSSES)
         losses.refuse(("distribution",), "there is nothing to fit, since the losses are a {}. Give a table of them.")
+        for row in stated.statement.all(schema.TRIGGERS):
+            row.refuse(
+                ("distribution",), "there is nothing to fit, since each trigger has a {}. Give a table of losses."
+            )
         owned = [header for fields in stated.statement.all(schema.ENTITIES) for header in headers(fields, "column")]
         self.source = stated.read_losses(Needs(by_row=True, lines=owned, models=self._fields))
         with self.statement.placed():

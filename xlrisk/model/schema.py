@@ -12,9 +12,13 @@ MAX_SELLERS = 30
 MAX_LINES = 50
 MAX_MODELS = 40
 MAX_ENTITIES = 12
+MAX_SHARERS = 12  # sellers in a share, each of whom doubles the coalitions
 DEFAULT_SCENARIOS = 200_000
 MAX_SCENARIOS = 10_000_000  # and years; when simulating, shared between the lines
 DEFAULT_SEED = 1
+
+TASKS = ("transfer", "share", "group")
+TRANSFER, SHARE, GROUP = ((task,) for task in TASKS)
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class Key:
     name: str
     label: str
     help: str
+    tasks: tuple[str, ...] = TASKS  # that have a use for it
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,10 @@ class Section:
     title: str
     keys: tuple[Key, ...]
     repeats: bool = False  # a table with a row for each, not one list of labelled values
+    tasks: tuple[str, ...] = TASKS
+
+    def keys_for(self, task: str) -> tuple[Key, ...]:
+        return tuple(key for key in self.keys if task in self.tasks and task in key.tasks)
 
     def key(self, name: str) -> Key:
         return next(key for key in self.keys if key.name == name)
@@ -48,7 +57,7 @@ GENERAL = Section(
     "General",
     (
         Key("format_version", "Format version", "Tells later versions of xlrisk how to read this model. Leave it."),
-        Key("task", "Task", "transfer: sellers quote, and the buyer chooses. group: entities cede to one another."),
+        Key("task", "Task", "transfer: sellers quote. share: they negotiate. group: entities cede to one another."),
         Key(
             "contract", "Contract class", "comonotone: layers. retained-monotone or free: a benchmark, set row by row."
         ),
@@ -63,6 +72,7 @@ LOSSES = Section(
         Key("columns", "Loss columns", "The header above the losses. For several lines, write Motor; Property."),
         Key("weight", "Weight column", "Optional: the header above each row's probability. Blank: equally likely."),
         Key("where", "Row filter", "Optional: use only matching rows, as in SampleId = -1; Peril = Wind."),
+        Key("trigger", "Trigger column", "Optional: the header above each row's peril or index level.", SHARE),
         Key("year", "Year column", "Where rows are events: the header above their years, or Period; SampleId."),
         Key("years", "Number of years", "How many years the events cover, loss-free ones included."),
         Key("basis", "Basis", "occurrence: layers apply to each event. aggregate: to the year's total."),
@@ -89,28 +99,50 @@ MODELS = Section(
         Key("samples", "Sample columns", "Instead of a loss column: one for each vendor's sample, of any length."),
         Key("vendor", "Vendor column", "Or: the header above the name of the vendor whose sample each row is in."),
     ),
+    tasks=TRANSFER + SHARE,
+)
+TRIGGERS = Section(
+    "triggers",
+    "Triggers",
+    (
+        Key("name", "Name", "Instead of a table of losses: a row for each trigger."),
+        Key("probability", "Probability", "They add up to 1, for each model."),
+        Key("distribution", "Distribution", "Of the loss under it. Write None if there is no loss."),
+        Key("model", "Model", "Optional: whose belief this row is."),
+    ),
+    repeats=True,
+    tasks=SHARE,
 )
 BUYER = Section(
     "buyer",
     "Buyer",
     (
         Key("measure", "Risk measure", "What to minimise, premium included. Pick from the list, or type your own."),
-        Key("weight", "Weight", "The buyer's weight in the objective. Leave at 1 unless a seller has a weight too."),
+        Key(
+            "weight",
+            "Weight",
+            "The buyer's weight in the objective. Leave at 1 unless a seller has a weight too.",
+            TRANSFER,
+        ),
         Key("models", "Models held", "Optional: the models to be robust against. Blank: all."),
     ),
+    tasks=TRANSFER + SHARE,
 )
 SELLERS = Section(
     "sellers",
     "Sellers",
     (
         Key("name", "Name", "One row for each reinsurer. Insert rows for more."),
-        Key("premium", "Premium principle", "How it prices: EV(25%) is the expected loss plus 25%."),
-        Key("measure", "Own measure", "Optional: its premium must also cover this measure."),
-        Key("weight", "Weight", "Optional: counts its own measure in the objective."),
-        Key("fixed_cost", "Fixed cost", "Optional: paid on top, only if it takes a layer."),
+        Key("premium", "Premium principle", "How it prices: EV(25%) is the expected loss plus 25%.", TRANSFER),
+        Key("measure", "Own measure", "Its premium must cover this. Optional if it quotes."),
+        Key("weight", "Weight", "Optional: counts its own measure in the objective.", TRANSFER),
+        Key("fixed_cost", "Fixed cost", "Optional: paid on top, only if it takes a layer.", TRANSFER),
+        Key("min_gain", "Minimum gain", "Optional: it wants this much above its own measure.", SHARE),
+        Key("proposed_premium", "Proposed premium", "Optional: a premium of your own, to be tested.", SHARE),
         Key("models", "Models held", "Optional: it prices by the dearest. Blank: all."),
     ),
     repeats=True,
+    tasks=TRANSFER + SHARE,
 )
 ENTITIES = Section(
     "entities",
@@ -122,20 +154,32 @@ ENTITIES = Section(
         Key("limit", "Transfer limit", "Optional: an amount that caps its measure of what it cedes."),
     ),
     repeats=True,
+    tasks=GROUP,
 )
 TERMS = Section(
     "terms",
     "Terms",
     (
-        Key("budget", "Budget", "The most to spend on premiums, in the unit of the losses. Blank: no limit."),
-        Key("min_premium", "Minimum premium", "The least to spend on premiums. Blank: none."),
-        Key("rational", "Rational", "Yes: the buyer must end no worse off than with no cover."),
-        Key("pricing", "Pricing", "per-line: a seller prices each line alone. portfolio: it prices their total."),
-        Key("criterion", "Criterion", "worst-case, regret against each model's own optimum, or the worst mixture."),
+        Key("budget", "Budget", "The most to spend on premiums, in the unit of the losses. Blank: no limit.", TRANSFER),
+        Key("min_premium", "Minimum premium", "The least to spend on premiums. Blank: none.", TRANSFER),
+        Key("rational", "Rational", "Yes: the buyer must end no worse off than with no cover.", TRANSFER),
+        Key(
+            "pricing",
+            "Pricing",
+            "per-line: a seller prices each line alone. portfolio: it prices their total.",
+            TRANSFER,
+        ),
+        Key(
+            "criterion",
+            "Criterion",
+            "worst-case, regret against each model's own optimum, or the worst mixture.",
+            TRANSFER,
+        ),
         Key("pareto_repair", "Pareto repair", "Yes: among equally robust programmes, take one that no other beats."),
+        Key("buyer_share", "Buyer's share", "The part of the gain that the buyer keeps. Blank: 50%.", SHARE),
+        Key("max_bonus", "Maximum bonus", "Optional: the most that the buyer is paid under the bonus trigger.", SHARE),
+        Key("bonus_trigger", "Bonus trigger", "The trigger with no loss. Blank: the only such one.", SHARE),
     ),
+    tasks=TRANSFER + SHARE,
 )
-SECTIONS = (GENERAL, LOSSES, MODELS, BUYER, SELLERS, ENTITIES, TERMS)
-
-# Keys of the model format that this version cannot act on. Ignoring one would answer another question.
-UNSUPPORTED = {"losses": ("trigger",), "terms": ("buyer_share", "max_bonus", "bonus_trigger")}
+SECTIONS = (GENERAL, LOSSES, TRIGGERS, MODELS, BUYER, SELLERS, ENTITIES, TERMS)

@@ -1,6 +1,7 @@
 """A model's losses, from distributions."""
 
 import math
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from xlrisk.arrays import Floats
@@ -12,7 +13,7 @@ from xlrisk.model.fields import Fields
 from xlrisk.model.source import Needs, Source, headers, in_order, line_names
 from xlrisk.wording import counted, listed
 
-_TABLE_KEYS = ("file", "weight", "where", "decimal", "year", "years", "basis")
+TABLE_KEYS = ("file", "weight", "where", "decimal", "year", "years", "basis", "trigger")
 
 
 def distributions(fields: Fields) -> list[Distribution]:
@@ -38,7 +39,7 @@ def from_distribution(fields: Fields, needs: Needs) -> Source:
     """Exact for layers of one line while every measure is a distortion, else simulated."""
     lines, spellings = distributions(fields), [item.text("distribution") or "" for item in fields.items("distribution")]
     # Several lines take their names from the loss columns, so there it is the sheet that shows a table was meant.
-    unwanted = (*_TABLE_KEYS, "columns" if len(lines) == 1 else "sheet")
+    unwanted = (*TABLE_KEYS, "columns" if len(lines) == 1 else "sheet")
     fields.refuse(unwanted, "there is both a distribution and a {}. Remove the one that you do not mean.")
     if needs.models:
         needs.models.refuse(
@@ -69,15 +70,20 @@ def from_distribution(fields: Fields, needs: Needs) -> Source:
     description = (
         f"{what}, simulated: {scenarios:,} scenarios with seed {seed(fields)}. The proof holds for this sample."
     )
-    warnings = [
+    portfolio = Scenarios([names[line] for line in order], amounts[order])
+    return Source(
+        portfolio, description, unseen_tails(dict(zip(spellings, lines)), measures), rows=range(1, scenarios + 1)
+    )
+
+
+def unseen_tails(by_spelling: Mapping[str, Distribution], measures: Sequence[Measure]) -> tuple[str, ...]:
+    return tuple(
         f"{measure.name} of an unlimited layer is infinite under {spelling}, which no simulation can show. "
         "Figures that depend on the far tail will change with the seed and the number of scenarios."
-        for spelling, line in dict(zip(spellings, lines)).items()
+        for spelling, line in by_spelling.items()
         for measure in dict.fromkeys(measures)
         if _is_infinite(measure, line)
-    ]
-    portfolio = Scenarios([names[line] for line in order], amounts[order])
-    return Source(portfolio, description, tuple(warnings), rows=range(1, scenarios + 1))
+    )
 
 
 def _is_infinite(measure: Measure, distribution: Distribution) -> bool:

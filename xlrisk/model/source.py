@@ -13,6 +13,7 @@ from xlrisk.measures import Measure
 from xlrisk.model.fields import Fields
 from xlrisk.tables.grid import plain
 from xlrisk.tables.loss_table import Footprint, Header
+from xlrisk.tables.years import Key
 from xlrisk.wording import shortened
 
 
@@ -21,6 +22,7 @@ class Needs(NamedTuple):
     by_row: bool = False  # so that a distribution must be simulated
     lines: Sequence[Header] = ()  # exactly these, in this order
     models: Fields | None = None  # where the table's own models are named
+    triggers: Sequence[Fields] = ()  # with their distributions, in place of a table
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,7 @@ class Source:
     rows: Sequence[int | str] | Indices = ()  # what the user calls each of the portfolio's rows
     models: Mapping[str, Floats] = field(default_factory=dict)  # each one's weight on every scenario
     are_samples: bool = False
+    trigger: Key | None = None  # of each row, or event
 
     @property
     def labels(self) -> list[int | str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from xlrisk.errors import InputError, Place, located
 from xlrisk.losses import Scenarios
-from xlrisk.model import events, schema, simulation
+from xlrisk.model import events, schema, simulation, triggers
 from xlrisk.model.fields import Fields
 from xlrisk.model.source import Needs, Source, headers, in_order
 from xlrisk.tables import numbers, text_file, totals, workbook_file
@@ -37,7 +37,9 @@ def from_table(table: LossTable, fields: Fields, needs: Needs) -> Source:
         description += f" Skipped: {listed(table.skipped)}."
     warnings = (*table.warnings, *_doubtful_lines(table, fields))
     labels = range(1, len(totals_by_row) + 1) if table.rows is None else table.rows
-    source = Source(portfolio, description, warnings, table.footprint, labels, table.models, table.are_samples)
+    source = Source(
+        portfolio, description, warnings, table.footprint, labels, table.models, table.are_samples, table.trigger
+    )
     if table.are_samples:
         fields.refuse(
             ("year", "years", "basis"), "separate samples need a row for each year, not events. Remove the {}."
@@ -65,6 +67,8 @@ def _doubtful_lines(table: LossTable, fields: Fields) -> list[str]:
 
 
 def from_fields(fields: Fields, needs: Needs, book: Book | None, folder: Path | None) -> Source:
+    if needs.triggers:
+        return triggers.simulated(fields, needs)
     if fields.has("distribution"):
         return simulation.from_distribution(fields, needs)
     for key in filter(fields.has, ("scenarios", "seed", "copula")):
@@ -80,13 +84,18 @@ def from_fields(fields: Fields, needs: Needs, book: Book | None, folder: Path | 
     if year:
         events.count_of_years(fields)  # before a long read
     probabilities, vendor = headers(models, "columns"), headers(models, "vendor")
+    trigger = fields.text("trigger")
     if vendor:
+        fields.refuse(("trigger",), "separate samples are pooled by their losses, so they can have no {}. Remove it.")
         models.refuse(("columns",), "there are both separate samples and {}. Remove the one that you do not mean.")
     if twice := {plain(line.name) for line in lines} & {
         plain(weight),
+        plain(trigger),
         *(plain(key.name) for key in (*year, *probabilities)),
     }:
-        fields.fail("columns", f"'{twice.pop()}' cannot hold both losses and the years or weights. Name another.")
+        fields.fail(
+            "columns", f"'{twice.pop()}' cannot hold both losses and the years, weights or triggers. Name another."
+        )
     request = Request(
         lines,
         Header(weight, fields.place_of("weight")) if weight else None,
@@ -95,6 +104,7 @@ def from_fields(fields: Fields, needs: Needs, book: Book | None, folder: Path | 
         year,
         probabilities,
         next(iter(vendor), None),
+        Header(trigger, fields.place_of("trigger")) if trigger else None,
     )
     return from_table(read_losses(_grid(fields, request, book, folder), request), fields, needs)
 
@@ -102,7 +112,7 @@ def from_fields(fields: Fields, needs: Needs, book: Book | None, folder: Path | 
 def _from_samples(
     fields: Fields, models: Fields, samples: list[Header], book: Book | None, folder: Path | None
 ) -> Source:
-    for section, keys in ((fields, ("columns", "weight", "year")), (models, ("columns", "vendor"))):
+    for section, keys in ((fields, ("columns", "weight", "year", "trigger")), (models, ("columns", "vendor"))):
         section.refuse(
             keys, "the sample columns hold all the losses, so they leave no use for the {}. Remove one of the two."
         )

@@ -70,7 +70,7 @@ def _solution(problem: Transfer, optimum: Optimum, proof: Proof, clock: Clock) -
         gross_risk=gross_risk,
         net_risk=found.retained_risk + found.premium,
         statistics=tuple(diagnostics.statistics(portfolio.gross, found.net)),
-        lines=tuple(diagnostics.lines(problem, found)),
+        lines=tuple(diagnostics.lines(portfolio, problem.buyer.measure, found.retained)),
         exceedance=tuple(diagnostics.exceedance(portfolio, found.retained)),
         cessions=tuple(diagnostics.row_cessions(portfolio, zip((s.name for s in problem.sellers), found.covers))),
         constraints=constraints,

@@ -6,14 +6,14 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from xlrisk.clock import Clock
-from xlrisk.contracts import ceded_on, layers_of
+from xlrisk.contracts import ceded_on
 from xlrisk.measures import Measure
 from xlrisk.problems import remarks
 from xlrisk.problems.audit import Audit, Placement
 from xlrisk.problems.proof import Proof
 from xlrisk.problems.search import TOKEN, Optimum, search
 from xlrisk.problems.transfer import Transfer
-from xlrisk.wording import amount, distinct_amounts, listed, percent
+from xlrisk.wording import amount
 
 
 def summary(problem: Transfer, optimum: Optimum, proof: Proof, clock: Clock, gross_risk: float) -> str:
@@ -74,36 +74,18 @@ def input_warnings(problem: Transfer) -> Iterator[str]:
 
 def warnings(problem: Transfer, found: Audit) -> Iterator[str]:
     yield from input_warnings(problem)
-    yield from _uncovered_tail(problem, found)
+    yield from remarks.uncovered_tail(found.view, problem.buyer.measure, found.covers)
     for seller, placement in zip(problem.sellers, found.placements):
         if not placement.takes_any:
             continue
         expected = max(belief.position(placement.cover).mean() for belief in problem.beliefs(seller))
-        if placement.premium < expected * (1 - 1e-6):
-            premium, loss = distinct_amounts(placement.premium, expected)
-            yield f"{seller.name} is paid {premium} for an expected loss of {loss}. Check its premium principle."
+        yield from remarks.underpaid(seller.name, placement.premium, expected, "premium principle")
         most = (ceded_on(part, math.inf) if isinstance(part, tuple) else part.max() for part in placement.cover)
         if max(most) <= 2 * TOKEN * problem.unit:
             yield (
                 f"{seller.name} is paid for a token layer only: the weights or the minimum premium call for the "
                 "payment, not the cover."
             )
-
-
-def _uncovered_tail(problem: Transfer, found: Audit) -> Iterator[str]:
-    level, portfolio, stops = problem.buyer.measure.blind_above, found.view, []
-    if level is None:
-        return
-    for line, cessions in enumerate(zip(*found.covers)):
-        top = max((layer.exhaustion for cession in cessions for layer in layers_of(cession)), default=math.inf)
-        if chance := portfolio.largest_loss(line).probability_above(top * (1 + 1e-14)):
-            on_line = remarks.on_line(portfolio, line)
-            stops.append(f"at {amount(top)}{on_line}, which the loss exceeds with probability {percent(chance, 2)}")
-    if stops:
-        yield (
-            f"The far tail is not covered: the programme stops {listed(stops)}. {problem.buyer.measure.name} gives no "
-            f"credit for protection beyond the {percent(level)} level; compare with TVaR."
-        )
 
 
 def notes(problem: Transfer, optimum: Optimum, proof: Proof) -> Iterator[str]:

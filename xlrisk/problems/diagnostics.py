@@ -6,6 +6,7 @@ from typing import Literal
 
 from xlrisk.contracts import Cover, Layer, layers_of
 from xlrisk.losses import Portfolio, Position, Scenarios
+from xlrisk.measures import Measure
 from xlrisk.problems.audit import Audit, Placement
 from xlrisk.problems.solution import Constraint, Exceedance, LineFigures, Party, PlacedLayer, RowCessions, Statistic
 from xlrisk.problems.transfer import Quote, Transfer
@@ -16,16 +17,19 @@ CURVE = (2, *RETURN_PERIODS)
 Layers = tuple[PlacedLayer, ...]
 
 
-def placed_layers(portfolio: Portfolio, cover: Cover, premium: float = 0.0, quote: Quote | None = None) -> Layers:
-    """A party's layers, with any premium split over them in proportion to what each would be quoted alone."""
+def placed_layers(portfolio: Portfolio, cover: Cover, premium: float = 0.0, principle: Measure | None = None) -> Layers:
+    """A party's layers, with any premium split over them in proportion to what each would cost alone."""
     layers = [(line, layer) for line, cession in enumerate(cover) for layer in layers_of(cession)]
     means, prices = [], []
     for line, layer in layers:
         alone = portfolio.alone(line, (layer,))
         means.append(alone.mean())
-        prices.append(alone.risk(quote.premium) if quote and len(layers) > 1 else 1.0)
+        prices.append(alone.risk(principle) if principle and len(layers) > 1 else 1.0)
+    prices = prices if all(prices) else means  # a VaR may see nothing of a layer alone
     premiums = [premium * (price / sum(prices) if sum(prices) else 1 / len(layers)) for price in prices]
-    return tuple(_placed(portfolio, *at, mean, part, bool(quote)) for at, mean, part in zip(layers, means, premiums))
+    return tuple(
+        _placed(portfolio, *at, mean, part, bool(principle)) for at, mean, part in zip(layers, means, premiums)
+    )
 
 
 def _placed(portfolio: Portfolio, line: int, layer: Layer, mean: float, premium: float, priced: bool) -> PlacedLayer:
@@ -47,7 +51,10 @@ def _placed(portfolio: Portfolio, line: int, layer: Layer, mean: float, premium:
 def party(portfolio: Portfolio, seller: Quote, placement: Placement) -> Party:
     gain = 0.0 if placement.risk is None else placement.premium - placement.risk
     return Party(
-        seller.name, placement.premium, gain, placed_layers(portfolio, placement.cover, placement.premium, seller)
+        seller.name,
+        placement.premium,
+        gain,
+        placed_layers(portfolio, placement.cover, placement.premium, seller.premium),
     )
 
 
@@ -68,10 +75,9 @@ def statistics(gross: Position, net: Position) -> Iterator[Statistic]:
         yield Statistic("TVaR", period, gross.tvar(1 - 1 / period), net.tvar(1 - 1 / period))
 
 
-def lines(problem: Transfer, found: Audit) -> Iterator[LineFigures]:
-    portfolio, measure = found.view, problem.buyer.measure
+def lines(portfolio: Portfolio, measure: Measure, retained: Cover) -> Iterator[LineFigures]:
     if len(portfolio.names) > 1:
-        for line, (name, kept) in enumerate(zip(portfolio.names, found.retained)):
+        for line, (name, kept) in enumerate(zip(portfolio.names, retained)):
             gross, net = portfolio.alone(line), portfolio.alone(line, kept)
             mean = gross.mean()
             yield LineFigures(name, mean, max(mean - net.mean(), 0.0), gross.risk(measure), net.risk(measure))

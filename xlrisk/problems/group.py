@@ -14,7 +14,7 @@ import numpy as np
 from xlrisk.contracts import KEPT, Contract, ContractClass, Cover
 from xlrisk.losses import Position, Scenarios
 from xlrisk.measures import Measure
-from xlrisk.solvers.program import FEASIBILITY_TOLERANCE, Holding, Program, Term, size_of
+from xlrisk.solvers.program import FEASIBILITY_TOLERANCE, Holding, Program, Term, size_of, unit_of
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Group:
 
     @cached_property
     def unit(self) -> float:
-        return min((amount for amount in (self.portfolio.gross.mean(), self.alone.objective) if amount), default=1.0)
+        return unit_of(self.portfolio.gross.mean(), self.alone.objective)
 
     def size(self, objective: float) -> float:
         return size_of(objective, self.unit)

@@ -31,12 +31,12 @@ def change(before: float, after: float) -> str:
     return f"{'falls' if after < before else 'rises'} from {first} to {second}"
 
 
-def cover(portfolio: Portfolio, taken: Cover, name_lines: bool = True) -> str:
+def cover(portfolio: Portfolio, taken: Cover, name_lines: bool = True, noun: str = "line") -> str:
     """What a party takes, in a few words."""
     lines = [line for line, cession in enumerate(taken) if len(cession)]
     layers = [(line, layer) for line in lines for layer in layers_of(taken[line])]
     names = listed([portfolio.names[line] for line in lines])
-    where = f" on {names if len(lines) <= _IN_A_SENTENCE else counted(len(lines), 'line')}"
+    where = f" on {names if len(lines) <= _IN_A_SENTENCE else counted(len(lines), noun)}"
     where *= name_lines and len(portfolio.names) > 1
     if not layers:
         return f"an expected loss of {amount(portfolio.position(taken).mean())}{where}"
@@ -68,6 +68,28 @@ def thin_tail(portfolio: Portfolio, measure: Measure) -> Iterator[str]:
                 f"{'lie' if beyond > 1 else 'lies'} beyond the {percent(level)} level, so {measure.name} and the "
                 "programme rest on little evidence. Use more scenarios, a fitted distribution or a lower level."
             )
+
+
+def underpaid(name: str, premium: float, expected_loss: float, cause: str) -> Iterator[str]:
+    if premium < expected_loss * (1 - 1e-6):
+        paid, loss = distinct_amounts(premium, expected_loss)
+        yield f"{name} is paid {paid} for an expected loss of {loss}. Check its {cause}."
+
+
+def uncovered_tail(portfolio: Portfolio, measure: Measure, covers: Sequence[Cover]) -> Iterator[str]:
+    level, stops = measure.blind_above, []
+    if level is None:
+        return
+    for line, cessions in enumerate(zip(*covers)):
+        top = max((layer.exhaustion for cession in cessions for layer in layers_of(cession)), default=math.inf)
+        if chance := portfolio.largest_loss(line).probability_above(top * (1 + 1e-14)):
+            where = f"at {amount(top)}{on_line(portfolio, line)}"
+            stops.append(f"{where}, which the loss exceeds with probability {percent(chance, 2)}")
+    if stops:
+        yield (
+            f"The far tail is not covered: the programme stops {listed(stops)}. {measure.name} gives no "
+            f"credit for protection beyond the {percent(level)} level; compare with TVaR."
+        )
 
 
 def on_layers(portfolio: Portfolio, covers: Sequence[Cover]) -> Iterator[str]:

@@ -129,11 +129,75 @@ class Robustness:
     programmes: tuple[Programme, ...]
 
 
+@dataclass(frozen=True)
+class FairPremium:
+    """One seller's premiums in a share. The stable ones are None where no split is stable, or none was worked out."""
+
+    name: str
+    break_even: float  # its measure of all that it pays, under its worst model
+    bonus: float  # its part of the no-loss bonus
+    shapley: float | None
+    lowest_stable: float | None
+    highest_stable: float | None
+    nearest_stable: float | None  # to the Shapley premiums
+    proposed: float | None
+
+
+@dataclass(frozen=True)
+class Coalition:
+    sellers: tuple[str, ...]
+    gain: float  # that they could make with the buyer alone
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """On the premiums that the user proposed."""
+
+    accepted: bool
+    objectors: tuple[str, ...]  # sellers; none if it is the buyer who objects
+    buyer_gain: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class ModelGain:
+    """What one party gains under one of its models, after premiums."""
+
+    party: str | None  # None is the buyer
+    model: str
+    gain: float
+    repair: float | None  # the part of the fall in its measure that Pareto repair found; None if it was not tried
+
+
+@dataclass(frozen=True)
+class TriggerFigures:
+    trigger: str
+    probability: float  # for events: of at least one in a year
+    expected_loss: float
+    expected_ceded: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sharing:
+    gain: float  # the fall in the sum of all the parties' measures
+    buyer_gain: float
+    least_premium: float  # in all: below it a seller is worse off
+    most_premium: float  # and above it the buyer
+    premiums: tuple[FairPremium, ...]
+    coalitions: tuple[Coalition, ...]
+    core_is_empty: bool | None
+    shapley_is_stable: bool | None
+    verdict: Verdict | None
+    by_model: tuple[ModelGain, ...] = ()
+    triggers: tuple[TriggerFigures, ...] = ()
+    trigger_gain: float | None = None  # over the best one contract for all triggers
+
+
 @dataclass(frozen=True, kw_only=True)
 class Solution:
     """`objective` is what the contract reaches; no contract of its class reaches less than `bound`."""
 
-    task: Literal["transfer", "group"]
+    task: Literal["transfer", "share", "group"]
     contract: ContractClass
     status: Status
     objective: float
@@ -152,6 +216,8 @@ class Solution:
     exceedance: tuple[Exceedance, ...] = ()
     entities: tuple[EntityFigures, ...] = ()
     robustness: Robustness | None = None
+    sharing: Sharing | None = None
+    bonus: float = 0.0  # paid to the buyer under the loss-free trigger
     budget_value: float | None = None  # the fall in the objective for one more unit of budget
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
@@ -163,4 +229,4 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """The answer as `xlrisk run --json` prints it. An infinite figure becomes None."""
-        return {**strict(self), "bonus": 0.0, "version": __version__}
+        return {**strict(self), "version": __version__}

@@ -19,7 +19,7 @@ from xlrisk.contracts import ContractClass, Cover
 from xlrisk.errors import TermError
 from xlrisk.losses import Portfolio, Scenarios
 from xlrisk.measures import Measure
-from xlrisk.solvers.program import size_of
+from xlrisk.solvers.program import size_of, unit_of
 from xlrisk.wording import distinct_amounts
 
 Criterion = Literal["worst-case", "regret", "mixture"]
@@ -70,6 +70,15 @@ class Aim:
     ] = ()  # on the objective under each model and mixture; the models' mean is then minimised
 
 
+def refuse_infinite(measure: Measure, gross_risk: float) -> None:
+    if math.isinf(gross_risk):
+        raise TermError(
+            f"{measure.name} of the gross loss is infinite under this distribution. "
+            "Use a measure that stays finite, such as VaR, or a lighter tail.",
+            "buyer.measure",
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Transfer:
     portfolio: Portfolio
@@ -95,12 +104,7 @@ class Transfer:
                 "Set a budget, or keep the buyer rational.",
                 "terms.rational",
             )
-        if math.isinf(self.gross_risk):
-            raise TermError(
-                f"{self.buyer.measure.name} of the gross loss is infinite under this distribution. "
-                "Use a measure that stays finite, such as VaR, or a lighter tail.",
-                "buyer.measure",
-            )
+        refuse_infinite(self.buyer.measure, self.gross_risk)
 
     @property
     def largest_weight(self) -> float:
@@ -142,8 +146,7 @@ class Transfer:
 
     @cached_property
     def unit(self) -> float:
-        """A typical amount: the mean loss, unless a tail that the buyer does not see dominates it."""
-        return min((amount for amount in (self.mean_loss, self.gross_risk) if 0 < amount < math.inf), default=1.0)
+        return unit_of(self.mean_loss, self.gross_risk)
 
     def size(self, objective: float) -> float:
         return size_of(objective, self.unit * self.largest_weight)

@@ -10,15 +10,19 @@ import numpy as np
 from xlrisk.arrays import Floats
 from xlrisk.contracts import Layer, ceded, retained_layers
 from xlrisk.losses import Portfolio, Scenarios
+from xlrisk.model.tasks import Problem
 from xlrisk.problems.diagnostics import RETURN_PERIODS
-from xlrisk.problems.solution import Solution
-from xlrisk.report import models
+from xlrisk.problems.sharing.problem import Share
+from xlrisk.problems.solution import Party, PlacedLayer, Solution
+from xlrisk.report import models, sharing
 from xlrisk.report.content import Chart, Series
 from xlrisk.wording import amount
 
 _MOST_BANDS = 60  # a chart holds at most 255 series
 _MOST_LINES = 6
 _MOST_POINTS = 400
+
+Labels = Sequence[tuple[str, str | None]]  # the line and the trigger of each of a portfolio's lines
 
 
 class _Holder(NamedTuple):
@@ -27,24 +31,28 @@ class _Holder(NamedTuple):
     layers: Sequence[Layer]
 
 
-def charts_of(portfolio: Portfolio, solution: Solution) -> tuple[Chart, ...]:
+def charts_of(problem: Problem, solution: Solution) -> tuple[Chart, ...]:
+    portfolio = problem.portfolio
+    labels = problem.labels if isinstance(problem, Share) else [(name, None) for name in portfolio.names]
     charts = [*(models.charts(solution.robustness) if solution.robustness else ()), *_by_entity(solution)]
-    charts += [*_by_line(portfolio, solution), *_exceedance(solution)]
+    charts += [*sharing.charts(solution), *_by_trigger(portfolio, labels, solution)]
+    charts += [*_by_line(portfolio, labels, solution), *_exceedance(solution)]
     return (*charts, *filter(None, (_by_return_period(solution, name) for name in ("VaR", "TVaR"))))
 
 
-def _by_line(portfolio: Portfolio, solution: Solution) -> Iterator[Chart]:
+def _by_line(portfolio: Portfolio, labels: Labels, solution: Solution) -> Iterator[Chart]:
     """For the lines that cede most."""
     parties, names = (solution.signable or solution).parties, portfolio.names
-    parts = solution.cessions or [layer for party in parties for layer in party.layers]
-    means = [sum(part.expected_loss for part in parts if part.line == name) for name in names]
+    means = [sum(part.expected_loss for part in solution.cessions if part.line == name) for name in names]
+    if not solution.cessions:
+        means = [sum(layer.expected_loss for layer in _layers_on(parties, label)) for label in labels]
     lines = sorted(line for line in np.argsort(means)[::-1][:_MOST_LINES] if means[line]) or [0]
     for line in lines:
         name = names[line]
         takers = [
             _Holder(party.name, number, taken)
             for number, party in enumerate(parties, 1)
-            if (taken := [layer for layer in party.layers if layer.line == name])
+            if (taken := _layers_on([party], labels[line]))
         ]
         layers = [layer for taker in takers for layer in taker.layers]
         holders = [_Holder("Retained", 0, retained_layers(layers)), *takers]
@@ -55,9 +63,29 @@ def _by_line(portfolio: Portfolio, solution: Solution) -> Iterator[Chart]:
             yield _rows(prefix, portfolio.amounts[line, : len(solution.rows)], np.sum(amounts, axis=0), layers)
             continue
         edges = _edges(portfolio.largest_loss(line).quantile(1 - 1 / RETURN_PERIODS[-1]), layers)
-        yield _payouts(prefix, holders, edges)
-        if len(lines) <= _MOST_LINES // 2:
+        has_triggers = labels[line][1] is not None  # whose payouts have one chart for all
+        if not has_triggers:
+            yield _payouts(prefix, holders, edges)
+        if has_triggers or len(lines) <= _MOST_LINES // 2:
             yield _tower(prefix, holders, edges)
+
+
+def _layers_on(parties: Sequence[Party], label: tuple[str, str | None]) -> list[PlacedLayer]:
+    return [layer for party in parties for layer in party.layers if (layer.line, layer.trigger) == label]
+
+
+def _by_trigger(portfolio: Portfolio, labels: Labels, solution: Solution) -> Iterator[Chart]:
+    parties = (solution.signable or solution).parties
+    losing = [at for at, label in enumerate(labels) if label[1] and portfolio.largest_loss(at).probability_above(0.0)]
+    if losing:
+        covers = {portfolio.names[line]: _layers_on(parties, labels[line]) for line in losing}
+        remote = max(portfolio.largest_loss(line).quantile(1 - 1 / RETURN_PERIODS[-1]) for line in losing)
+        edges = _edges(remote, [layer for layers in covers.values() for layer in layers])
+        series = tuple(
+            Series(name, tuple(ceded(layers, np.array(edges)).tolist()), colour)
+            for colour, (name, layers) in enumerate(covers.items())
+        )
+        yield Chart("lines", "The cover under each trigger", "Gross loss", "Ceded", tuple(edges), series)
 
 
 def _titled(prefix: str, title: str) -> str:

@@ -80,7 +80,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    kind: Literal["lines", "log lines", "log-log", "columns", "tower"]
+    kind: Literal["lines", "log lines", "log-log", "columns", "stacks", "tower"]
     title: str
     x_title: str
     y_title: str

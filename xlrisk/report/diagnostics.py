@@ -7,11 +7,12 @@ from xlrisk._version import __version__
 from xlrisk.model import schema
 from xlrisk.model.model import Model
 from xlrisk.problems.group import Group
+from xlrisk.problems.sharing.problem import Share
 from xlrisk.problems.solution import Solution
 from xlrisk.problems.transfer import Transfer
 from xlrisk.report.content import Block, Cell, Column, Figure, Paragraph, Table
 from xlrisk.tables.grid import text_of
-from xlrisk.wording import amount
+from xlrisk.wording import amount, percent
 
 _METHODS = {
     "slices": "Each slice of the loss goes to whoever values it least.",
@@ -19,17 +20,22 @@ _METHODS = {
     "cuts": "Cuts on layers: a small linear program, checked against every scenario.",
     "rows": "A program with a cession for each row.",
     "set-aside": "A search over which scenarios lie beyond the level, with a convex program for each choice.",
+    "proportions": "Entropic parties share in proportion to their risk tolerances.",
+    "packing": "The least loss above which the triggers' tails can be dealt out within the parties' VaRs.",
 }
 _STATUSES = {
     "optimal": "Every constraint holds, and the gap is at most 0.001%.",
     "feasible": "Every constraint holds, but the gap could not be closed.",
-    "time-limit": "Every constraint holds; time ran out before the gap was closed.",
+    "time-limit": "Every constraint holds; time ran out before the work was done.",
 }
 
 
 def blocks(model: Model, solution: Solution) -> tuple[Block, ...]:
     problem = model.problem
-    parties = _entities(problem) if isinstance(problem, Group) else _sellers(problem, solution)
+    if isinstance(problem, Transfer):
+        parties = _sellers(problem, solution)
+    else:
+        parties = _entities(problem) if isinstance(problem, Group) else _sharers(problem)
     return _proof(solution), constraints(solution), *_budget(solution), _inputs(model), parties
 
 
@@ -89,9 +95,23 @@ def _inputs(model: Model) -> Table:
             ("Rational", "Yes" if terms.rational else "No"),
         ]
         rows += [("Pricing", "per-line" if terms.per_line else "portfolio")] * (len(problem.portfolio.names) > 1)
-        if problem.models:
-            rows += [("Criterion", terms.criterion), ("Buyer's models", "; ".join(problem.buyer.models))]
-            rows += [(f"Models of {seller.name}", "; ".join(seller.models)) for seller in problem.sellers]
+        rows += [("Criterion", terms.criterion)] * bool(problem.models)
+    if isinstance(problem, Share):
+        rows += [("Buyer's risk measure", problem.buyer.measure.name), ("Buyer's share", percent(problem.buyer_share))]
+        if problem.bonus and problem.triggers:
+            rows.append(
+                ("Maximum bonus", f"{problem.bonus.most:,.15g}, under {problem.triggers.names[problem.bonus.trigger]}")
+            )
+        rows += [
+            (
+                f"Trigger {row.text('name')}",
+                "; ".join(filter(None, map(row.text, ("probability", "distribution", "model")))),
+            )
+            for row in model.statement.all(schema.TRIGGERS)
+        ]
+    if not isinstance(problem, Group) and problem.buyer.models:
+        rows.append(("Buyer's models", "; ".join(problem.buyer.models)))
+        rows += [(f"Models of {seller.name}", "; ".join(seller.models)) for seller in problem.sellers]
     rows.append(("Version", f"xlrisk {__version__}"))
     return Table("Inputs", (Column("", "text", 2), Column("As used", "text", 8)), tuple(rows))
 
@@ -123,6 +143,11 @@ def _sellers(problem: Transfer, solution: Solution) -> Table:
         Column("Premium paid"),
     )
     return Table("Sellers", columns, rows)
+
+
+def _sharers(problem: Share) -> Table:
+    rows = tuple((seller.name, seller.measure.name, seller.min_gain) for seller in problem.sellers)
+    return Table("Sellers", (Column("Seller", "text"), Column("Own measure", "text"), Column("Minimum gain")), rows)
 
 
 def _entities(problem: Group) -> Table:

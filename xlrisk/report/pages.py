@@ -8,13 +8,13 @@ from xlrisk.losses import Scenarios
 from xlrisk.model.model import Model
 from xlrisk.problems.group import Group
 from xlrisk.problems.solution import Solution
-from xlrisk.report import diagnostics, group, transfer
+from xlrisk.report import diagnostics, group, sharing, transfer
 from xlrisk.report.charts import charts_of
 from xlrisk.report.content import Block, Column, Page, Paragraph, Report, Table, byline
 from xlrisk.wording import decimals_for
 
-RESULTS, DIAGNOSTICS, CESSIONS = "Results", "Diagnostics", "Cessions"
-PAGES = (RESULTS, DIAGNOSTICS, CESSIONS)
+PAGES = RESULTS, DIAGNOSTICS, CESSIONS, COALITIONS = "Results", "Diagnostics", "Cessions", "Coalitions"
+_TITLES = {"transfer": "Reinsurance programme", "share": "Sharing the risk", "group": "Transfers within the group"}
 
 _MOST_LISTED = 1_000_000  # rows: a sheet ends soon after
 
@@ -25,14 +25,18 @@ def report_of(model: Model, solution: Solution) -> Report:
     results += [Paragraph(warning, "warning") for warning in solution.warnings]
     results += group.tables(solution) if isinstance(problem, Group) else transfer.tables(problem, solution)
     results += [Paragraph(note) for note in (f"Losses: {solution.losses}", *solution.notes)]
-    title = "Transfers within the group" if isinstance(problem, Group) else "Reinsurance programme"
     pages = [
-        Page(RESULTS, title, _with_content(results), charts_of(problem.portfolio, solution)),
+        Page(RESULTS, _TITLES[solution.task], _with_content(results), charts_of(problem, solution)),
         Page(DIAGNOSTICS, "Diagnostics and inputs", _with_content(list(diagnostics.blocks(model, solution)))),
     ]
     if solution.cessions:
         assert isinstance(problem.portfolio, Scenarios)
         pages.append(_cessions(problem.portfolio, solution))
+    if solution.sharing and len(solution.sharing.coalitions) > 1:
+        note = Paragraph(
+            "The premiums are stable if no coalition gains more at them than its part of what it could make alone."
+        )
+        pages.append(Page(COALITIONS, "Every coalition's gain", (note,), listing=sharing.coalition_table(solution)))
     return Report(
         tuple(pages),
         byline=byline(model.name),

@@ -1,19 +1,22 @@
-"""The tables of a transfer: what a manager reads first."""
+"""The tables of a transfer or a share: what a manager reads first."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
+from xlrisk.problems.sharing.problem import Share
 from xlrisk.problems.solution import Exceedance, Solution
 from xlrisk.problems.transfer import Transfer
-from xlrisk.report import layers, models
+from xlrisk.report import layers, models, sharing
 from xlrisk.report.content import Block, Cell, Column, Table, change
 
 
-def tables(problem: Transfer, solution: Solution) -> Iterator[Block]:
+def tables(problem: Transfer | Share, solution: Solution) -> Iterator[Block]:
     if solution.cessions:
         yield _cessions(solution)
     if solution.signable:
         yield layer_table(solution.signable, layers.SIGNABLE)
     yield layer_table(solution)
+    yield from sharing.blocks(solution) if solution.sharing else ()
     yield _gross_against_net(problem, solution)
     yield from models.blocks(solution.robustness) if solution.robustness else ()
     yield _by_line(problem, solution)
@@ -21,19 +24,22 @@ def tables(problem: Transfer, solution: Solution) -> Iterator[Block]:
     yield _return_periods(solution)
 
 
-def layer_table(solution: Solution, title: str = "Layers", with_line: bool = False) -> Table:
-    """It has a column for the line if there are several, or if asked."""
-    order = [line.name for line in solution.lines]
-    with_line |= bool(order)
-    placed = sorted(
-        ((layer, party.name) for party in solution.parties for layer in party.layers),
-        key=lambda pair: (order.index(pair[0].line) if order else 0, pair[0].attachment),
-    )
+def layer_table(
+    solution: Solution, title: str = "Layers", with_line: bool = False, with_trigger: bool = False
+) -> Table:
+    """It has columns for the line and the trigger if there are several, or if asked."""
+    placed = [(layer, party.name) for party in solution.parties for layer in party.layers]
+    triggers = [each.trigger for each in solution.sharing.triggers] if solution.sharing else []
+    lines = list(dict.fromkeys([*(line.name for line in solution.lines), *(layer.line for layer, _ in placed)]))
+    order = {pair: at for at, pair in enumerate(product(lines, [None, *triggers]))}
+    placed.sort(key=lambda pair: (order[pair[0].line, pair[0].trigger], pair[0].attachment))
+    with_line, with_trigger = with_line or len(lines) > 1, with_trigger or bool(triggers)
     rows: list[tuple[Cell, ...]] = [
         (
             seller,
             str(layer),
             *[layer.line] * with_line,
+            *[layer.trigger] * with_trigger,
             *layers.terms(layer),
             layer.premium,
             layer.expected_loss,
@@ -44,11 +50,22 @@ def layer_table(solution: Solution, title: str = "Layers", with_line: bool = Fal
     ]
     if len(rows) > 1:
         expected = sum(layer.expected_loss for layer, _ in placed)
-        rows.append(("Total", *[None] * (4 + with_line), solution.premium, expected, None, None, None))
+        rows.append(
+            (
+                "Total",
+                *[None] * (4 + with_line + with_trigger),
+                sum(layer.premium for layer, _ in placed),
+                expected,
+                None,
+                None,
+                None,
+            )
+        )
     columns = (
         Column("Seller", "text"),
         Column("Layer", "text"),
         *[Column("Line", "text")] * with_line,
+        *[Column("Trigger", "text")] * with_trigger,
         *layers.TERMS,
         Column("Premium"),
         Column("Expected loss"),
@@ -67,7 +84,7 @@ def _cessions(solution: Solution) -> Table:
     return Table(f"The {solution.contract} contract", columns, rows)
 
 
-def _gross_against_net(problem: Transfer, solution: Solution) -> Table:
+def _gross_against_net(problem: Transfer | Share, solution: Solution) -> Table:
     premium, (mean, deviation) = solution.premium, solution.statistics[:2]
     figures = (
         (
@@ -107,7 +124,7 @@ def _return_periods(solution: Solution) -> Table:
     return Table("By return period, before premium", (Column("Return period", "text", 2), *columns), rows)
 
 
-def _by_line(problem: Transfer, solution: Solution) -> Table:
+def _by_line(problem: Transfer | Share, solution: Solution) -> Table:
     rows = tuple(
         (
             line.name,

@@ -32,11 +32,14 @@ class _PageWriter:
         self._workbook, self._styles, self._report, self._page = workbook, styles, report, page
         self._sheet = workbook.add_worksheet(page.name)
         self._amounts = "#,##0" + ("." + "0" * report.decimals if report.decimals else "")
-        self._widths = [12, *[18] * max(len(page.listing.columns) - 1, 6)] if page.listing else self._column_widths()
+        self._widths = self._column_widths()
         self._heights: list[float] = []  # of the rows so far
         self._starts: list[int] = []  # the rows before which a page may break
 
     def _column_widths(self) -> list[float]:
+        if listing := self._page.listing:
+            labels = max((len(row[0]) for row in listing.rows if isinstance(row[0], str)), default=0)
+            return [min(max(12, labels + 2), 120), *[18] * max(len(listing.columns) - 1, 6)]
         tables = [block for block in self._page.blocks if isinstance(block, Table)]
         figures = [cell for table in tables for row in table.rows for cell in row if isinstance(cell, float)]
         longest = max((len(f"{cell:,.{self._report.decimals}f}") for cell in figures), default=0)

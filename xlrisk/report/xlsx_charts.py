@@ -12,6 +12,7 @@ _TYPES = {
     "log lines": {"type": "scatter", "subtype": "straight"},
     "log-log": {"type": "scatter", "subtype": "straight"},
     "columns": {"type": "column"},
+    "stacks": {"type": "column", "subtype": "stacked"},
     "tower": {"type": "column", "subtype": "stacked"},
 }
 
@@ -26,8 +27,8 @@ def draw(workbook: Any, sheet: Any, styles: Styles, chart: Chart, top: int, left
 
     drawn = workbook.add_chart(_TYPES[chart.kind])
     height = max(max(series.values) for series in chart.series)
-    if chart.kind == "tower":
-        height = sum(series.values[0] for series in chart.series)
+    if chart.kind in ("stacks", "tower"):
+        height = max(map(sum, zip(*(series.values for series in chart.series))))
     for column, series in enumerate(chart.series, left + 1):
         sheet.write_string(top + 1, column, series.name, quiet)
         sheet.write_column(first, column, series.values, quiet)
@@ -67,7 +68,7 @@ def _look(chart: Chart, series: Series, height: float) -> dict[str, Any]:
         return {"line": {"none": True}, "marker": marker}
     if chart.kind in ("lines", "log lines", "log-log"):
         return {"line": {"color": colour, "width": 2.25}}
-    if chart.kind == "columns":
+    if chart.kind in ("columns", "stacks"):
         return {"fill": {"color": colour}, "gap": 60}
     # Every party's column holds every band; a band is painted where that party has a share of it.
     tall = series.values[0] > 0.05 * height

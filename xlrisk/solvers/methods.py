@@ -12,13 +12,13 @@ from xlrisk.solvers import slices
 from xlrisk.solvers.line import LineProgram
 from xlrisk.solvers.program import OPTIMAL_GAP, Outcome, Program
 
-Method = Literal["slices", "conic", "cuts", "rows", "set-aside"]
+Method = Literal["slices", "conic", "cuts", "rows", "set-aside", "proportions", "packing"]
 
 
 def choose(program: Program) -> Method:
     measures = [term.measure for term in program.terms]
     in_layers = program.contract == "comonotone" and program.portfolio.single
-    if (in_layers or _layers_of_the_total_are_best(program)) and not program.has_models:
+    if (in_layers or layers_of_the_total_are_best(program)) and not program.has_models:
         return "conic" if any(measure.deviation for measure in measures) else "slices"
     if any(term.measure.blind_above is not None and not program.is_ordered(term) for term in program.terms):
         return "set-aside"
@@ -41,7 +41,7 @@ def solve(program: Program, clock: Clock, method: Method) -> Outcome[Contract]:
     return Outcome(contract, outcome.objective, outcome.bound, outcome.multipliers)
 
 
-def _layers_of_the_total_are_best(program: Program) -> bool:
+def layers_of_the_total_are_best(program: Program) -> bool:
     """Any sharing of a loss can be made comonotone without raising a convex measure of anyone's part."""
     if program.contract == "comonotone" or any(term.measure.blind_above is not None for term in program.terms):
         return False

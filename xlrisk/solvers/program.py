@@ -106,6 +106,11 @@ class Program:
         return size_of(objective, self.unit * self.cost_scale)
 
 
+def unit_of(mean_loss: float, gross_risk: float) -> float:
+    """A typical amount: the mean loss, unless a tail that the owner does not see dominates it."""
+    return min((amount for amount in (mean_loss, gross_risk) if 0 < amount < math.inf), default=1.0)
+
+
 def size_of(objective: float, scale: float) -> float:
     """What a gap is measured against: the objective, unless that is next to nothing on the problem's scale."""
     return max(abs(objective), 1e-3 * scale)

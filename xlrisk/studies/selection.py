@@ -97,7 +97,8 @@ def _design(model: Model) -> _Design:
     if others:
         losses.fail("distribution", "a study is of one line. Give one distribution.")
     problem = model.problem
-    assert isinstance(problem, Transfer)
+    if not isinstance(problem, Transfer):
+        model.statement.one(schema.GENERAL).fail("task", "a study is of a transfer. Change the task.")
     if set(problem.buyer.models) <= {model_sets.EMPIRICAL}:
         models.fail("fit", "AIC needs a fitted family among the buyer's models. Add one.")
     criteria: list[Criterion] = ["worst-case", "regret"]

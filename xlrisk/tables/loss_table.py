@@ -11,7 +11,7 @@ from xlrisk.errors import InputError, Place, suggest
 from xlrisk.tables import numbers, oasis, totals
 from xlrisk.tables.body import Body
 from xlrisk.tables.grid import Grid, is_blank, plain, text_of
-from xlrisk.tables.years import Key, read_key
+from xlrisk.tables.years import Key, read_key, read_labels
 from xlrisk.wording import listed, shortened
 
 _HEADER_ROWS = 200  # how far down the headers may stand
@@ -33,6 +33,7 @@ class Request:
     year: Sequence[Header] = ()
     probabilities: Sequence[Header] = ()  # one column for each model
     vendor: Header | None = None  # names the model whose sample a row belongs to
+    trigger: Header | None = None
 
 
 class Footprint(NamedTuple):
@@ -57,6 +58,7 @@ class LossTable:
     footprint: Footprint | None = None  # only in the model's own workbook
     models: Mapping[str, Floats] = field(default_factory=dict)  # each one's weight on every row
     are_samples: bool = False  # then the models' weights count losses
+    trigger: Key | None = None
 
 
 def check_weights(weights: Floats | None, rows: int, place: Place) -> None:
@@ -73,6 +75,7 @@ def joined(
     year: Sequence[Key],
     origin: str,
     models: Mapping[str, Floats] | None = None,
+    trigger: Key | None = None,
 ) -> LossTable:
     """A table from columns that were given one by one."""
     rows = len(lines[0])
@@ -83,16 +86,20 @@ def joined(
     for key in year:
         if len(key.of_row) != rows:
             raise InputError(f"there are {len(key.of_row):,} years for {rows:,} events. Give one each.", Place("year"))
+    if trigger and len(trigger.of_row) != rows:
+        reason = f"there are {len(trigger.of_row):,} triggers for {rows:,} losses. Give one each."
+        raise InputError(reason, Place("trigger"))
     check_weights(weights, rows, Place("weights"))
     for name, probabilities in (models or {}).items():
         check_weights(probabilities, rows, Place(f"models, {name}"))
-    return LossTable(tuple(names), np.array(lines), weights, origin, tuple(year), models=models or {})
+    return LossTable(tuple(names), np.array(lines), weights, origin, tuple(year), models=models or {}, trigger=trigger)
 
 
 def read_losses(grid: Grid, request: Request) -> LossTable:
     weight = [request.weight] if request.weight else []
     vendor = [request.vendor] if request.vendor else []
-    wanted = [*request.lines, *weight, *request.year, *request.probabilities, *vendor, *request.where]
+    trigger = [request.trigger] if request.trigger else []
+    wanted = [*request.lines, *weight, *request.year, *request.probabilities, *vendor, *trigger, *request.where]
     header_row, columns = _find_headers(grid, wanted)
     body, lines = Body(grid, header_row, request.decimal), [columns[header] for header in request.lines]
     keys = [columns[header] for header in request.year]
@@ -131,6 +138,8 @@ def read_losses(grid: Grid, request: Request) -> LossTable:
         None if grid.source else Footprint(grid, header_row, tuple(dict.fromkeys(columns.values()))),
         models,
     )
+    for column in map(columns.__getitem__, trigger):
+        table = replace(table, trigger=read_labels(body.headers[column], body.column(column), body.place_in(column)))
     for header in vendor:
         key = read_key(header.name, body.column(columns[header]), body.place_in(columns[header]))
         counts = 1.0 if weights is None else weights

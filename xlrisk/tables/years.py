@@ -1,4 +1,4 @@
-"""The columns that say which year an event belongs to."""
+"""The columns that say which year, trigger or vendor a row belongs to."""
 
 import datetime
 import math
@@ -15,10 +15,11 @@ from xlrisk.tables.grid import BrokenCell, is_blank, plain, text_of
 from xlrisk.wording import shortened
 
 _DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}\b.*")
+_NUMBER = re.compile(r"[-+]?\d+(\.\d*)?", re.A)
 
 
 class Key(NamedTuple):
-    """One column of a year's name: its distinct `values`, and which of them each row has."""
+    """One such column: its distinct `values`, and which of them each row has."""
 
     header: str
     values: list[int | str]
@@ -41,6 +42,25 @@ def read_key(header: str, cells: Sequence[object], place_of: numbers.PlaceOf) ->
             place_of(int(np.argmax(key.of_row == key.values.index(negative[0])))),
         )
     return key
+
+
+def read_labels(header: str, cells: Sequence[object], place_of: numbers.PlaceOf) -> Key:
+    """Names or numbers, as texts in rising order. 1, 1.0 and "1" are one label, and so are Wind and wind."""
+    keys: dict[object, float | str] = {}
+    names: dict[float | str, int | str] = {}
+    for cell in dict.fromkeys(cells):
+        if isinstance(cell, BrokenCell) or is_blank(cell) or cell != cell:
+            fault = cell.fault if isinstance(cell, BrokenCell) else f"{header} is blank. Every row needs one."
+            raise InputError(fault, place_of(next(at for at, other in enumerate(cells) if other is cell)))
+        names.setdefault(keys.setdefault(cell, label_key(cell)), text_of(cell))
+    order = {key: at for at, key in enumerate(sorted(names, key=lambda key: (isinstance(key, str), key)))}
+    codes = {cell: order[key] for cell, key in keys.items()}
+    return Key(header, [names[key] for key in order], np.fromiter(map(codes.__getitem__, cells), np.intp))
+
+
+def label_key(cell: object) -> float | str:
+    """What two spellings of one label have in common."""
+    return float(text) if _NUMBER.fullmatch(text := plain(cell)) else text
 
 
 def _of_whole_numbers(header: str, cells: Sequence[object]) -> Key | None:

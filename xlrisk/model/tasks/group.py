@@ -1,0 +1,37 @@
+"""A group, from its statement."""
+
+import math
+
+from xlrisk.contracts import ContractClass
+from xlrisk.errors import InputError
+from xlrisk.losses import Scenarios
+from xlrisk.model import schema
+from xlrisk.model.fields import Statement
+from xlrisk.model.source import Needs, ReadLosses, Source
+from xlrisk.model.tasks import parties
+from xlrisk.problems.group import Entity, Group
+from xlrisk.tables.loss_table import Header
+
+
+def stated(statement: Statement, contract: ContractClass, read_losses: ReadLosses) -> tuple[Group, Source]:
+    rows = statement.all(schema.ENTITIES)
+    if not 2 <= len(rows) <= schema.MAX_ENTITIES:
+        raise InputError(
+            f"a group has from 2 to {schema.MAX_ENTITIES} entities, not {len(rows)}. "
+            "List each with its name, loss column and risk measure.",
+            (rows[-1] if rows else statement.one(schema.ENTITIES)).place,
+        )
+    lines: list[Header] = []
+    entities: list[Entity] = []
+    for fields in rows:
+        fields.require("column", "Motor")
+        line = Header(fields.text("column") or "", fields.place_of("column"))
+        measure = parties.measure(fields, "measure", "CoC(6%, TVaR(99%))")
+        entity = Entity(fields.text("name") or line.name, measure, fields.amount("limit", math.inf))
+        parties.refuse_twice(fields, "column", line.name, [other.name for other in lines], "entities own the column")
+        parties.refuse_twice(fields, "name", entity.name, [other.name for other in entities], "entities are called")
+        lines.append(line)
+        entities.append(entity)
+    source = read_losses(Needs([entity.measure for entity in entities], by_row=True, lines=lines))
+    assert isinstance(source.portfolio, Scenarios)
+    return Group(source.portfolio, tuple(entities), contract), source

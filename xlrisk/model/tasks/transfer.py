@@ -1,0 +1,66 @@
+"""A transfer, from its statement."""
+
+import math
+from dataclasses import replace
+
+from xlrisk.contracts import ContractClass
+from xlrisk.measures import parse_measure
+from xlrisk.model import model_sets, schema
+from xlrisk.model.fields import Statement
+from xlrisk.model.source import Needs, ReadLosses, Source
+from xlrisk.model.tasks import parties
+from xlrisk.problems import robust
+from xlrisk.problems.transfer import CRITERIA, Buyer, Quote, Terms, Transfer
+
+
+def stated(statement: Statement, contract: ContractClass, read_losses: ReadLosses) -> tuple[Transfer, Source]:
+    fields, terms = statement.one(schema.BUYER), statement.one(schema.TERMS)
+    buyer = Buyer(parties.measure(fields, "measure", "TVaR(99%)"), fields.amount("weight", 1.0))
+    sellers = _sellers(statement)
+    limits = Terms(
+        terms.amount("budget", math.inf),
+        terms.amount("min_premium", 0.0),
+        terms.flag("rational", True),
+        terms.choice("pricing", ("per-line", "portfolio")) == "per-line",
+        terms.choice("criterion", CRITERIA),
+        terms.flag("pareto_repair", True),
+    )
+    measures = [buyer.measure, *(measure for seller in sellers for measure in seller.measures)]
+    candidates = statement.one(schema.MODELS)
+    source = read_losses(Needs(measures, by_row=contract != "comonotone" or candidates.has("fit"), models=candidates))
+    models, source = model_sets.candidates(candidates, source)
+    if not models and limits.criterion != "worst-case":
+        terms.fail(
+            "criterion", f"{limits.criterion} compares several models, and there are none. Give them, or remove it."
+        )
+    buyer = replace(buyer, models=model_sets.held(fields, models))
+    sellers = tuple(
+        replace(seller, models=model_sets.held(row, models))
+        for seller, row in zip(sellers, statement.all(schema.SELLERS))
+    )
+    problem = (
+        Transfer(source.portfolio, buyer, sellers, limits, contract)
+        if not models
+        else robust.among(
+            source.portfolio, {name: model.weights for name, model in models.items()}, buyer, sellers, limits, contract
+        )
+    )
+    return problem, source
+
+
+def _sellers(statement: Statement) -> tuple[Quote, ...]:
+    sellers = []
+    for name, fields in parties.sellers(statement, schema.MAX_SELLERS, "a premium principle such as EV(25%)"):
+        seller = Quote(
+            name,
+            parties.measure(fields, "premium", "EV(25%)"),
+            fields.parsed("measure", parse_measure) if fields.has("measure") else None,
+            fields.amount("weight", 0.0),
+            fields.amount("fixed_cost", 0.0),
+        )
+        if seller.weight and not seller.measure:
+            fields.fail(
+                "weight", f"{seller.name} has a weight but no own measure to weigh. Add one, or remove the weight."
+            )
+        sellers.append(seller)
+    return tuple(sellers)

@@ -1,0 +1,1 @@
+"""Negotiated risk sharing: who should carry which layer, and the premiums that they could agree on."""
