@@ -1,6 +1,6 @@
 import sys
 
-from benchmarks import engine, functions, joint
+from benchmarks import engine, functions, joint, sharing
 
 BENCHMARKS = {
     "dense": engine.against_dense_form,
@@ -8,6 +8,7 @@ BENCHMARKS = {
     "group": joint.group_in_layers,
     "free": joint.free_group,
     "robust": joint.worst_case,
+    "coalitions": sharing.coalitions,
     "growth": joint.growth,
     "var": joint.var_of_a_sum,
     "million": engine.million_rows,

@@ -30,19 +30,13 @@ def test_the_model_page_has_every_key_and_measure_and_its_examples_solve(tmp_pat
     assert all(f"`{key.name}`" in page and key.label in page for section in schema.SECTIONS for key in section.keys)
     assert all(f"`{name}" in page for name in CATALOGUE)
     (tmp_path / "losses.csv").write_text("Loss,Zurich,Dublin\n10,5,9\n500,80,1\n70,3,60\n")
-    for example in reversed(re.findall(r"```toml\n(.*?)```", page, re.S)):
+    for example in reversed(re.findall(r"```toml\n(.*?)```", page + text("docs/sharing.md"), re.S)):
         (tmp_path / "model.toml").write_text(example)
         answer = xlrisk.solve(xlrisk.load(tmp_path / "model.toml")).to_dict()
         assert answer["status"] == "optimal"
     keys = {*answer, *answer["parties"][0], *answer["parties"][0]["layers"][0], *answer["constraints"][0]}
-    records = (
-        solution.LineFigures,
-        solution.Exceedance,
-        solution.EntityFigures,
-        solution.Capital,
-        solution.RowCessions,
-    )
-    records += (solution.Robustness, solution.Programme, findings.LineFit, findings.Fit, findings.Quantiles)
+    records = (*filter(dataclasses.is_dataclass, vars(solution).values()), findings.LineFit, findings.Fit)
+    records += (findings.Quantiles,)
     records += (findings.Outlier, selection.Study, selection.Tally)
     keys |= {field.name for record in records for field in dataclasses.fields(record)}
     assert [key for key in keys if f"`{key}`" not in text("docs/interfaces.md")] == []
