@@ -1,6 +1,6 @@
 import sys
 
-from benchmarks import engine, functions, joint, sharing
+from benchmarks import decisions, engine, functions, joint, sharing
 
 BENCHMARKS = {
     "dense": engine.against_dense_form,
@@ -9,6 +9,7 @@ BENCHMARKS = {
     "free": joint.free_group,
     "robust": joint.worst_case,
     "coalitions": sharing.coalitions,
+    "frontier": decisions.frontier,
     "growth": joint.growth,
     "var": joint.var_of_a_sum,
     "million": engine.million_rows,

@@ -21,6 +21,7 @@ _STEPS = (
     ),
     sheets.SOLVE,
     sheets.READ,
+    sheets.DECIDE,
     (
         "Oasis tables",
         "A period loss table works as it comes, with Period as the year column. For the mean, set the row filter to "
@@ -42,6 +43,30 @@ def build(workbook: Any, styles: Styles) -> None:
     model.table(
         schema.SELLERS, [{"name": "Re A", "premium": "EV(150%)"}, {"name": "Re B", "premium": "1.05*Wang(0.35)"}]
     )
-    model.labelled(schema.TERMS, {"budget": 700, "min_premium": None, "rational": "Yes"})
+    model.labelled(
+        schema.TERMS, {"budget": 700, "max_risk": None, **sheets.MARKET, "min_premium": None, "rational": "Yes"}
+    )
+    model.decisions(
+        [
+            {
+                "attachment": 2000,
+                "limit": 3000,
+                "share": 1,
+                "premium": 330,
+                "reinstatements": 2,
+                "reinstatement_premium": 1,
+            },
+            {
+                "attachment": 5000,
+                "limit": 10000,
+                "share": 1,
+                "premium": 260,
+                "reinstatements": 1,
+                "reinstatement_premium": 1,
+            },
+        ],
+        annual=True,
+        resamples=100,
+    )
     model.general()
     sheets.results_sheet(workbook, styles)

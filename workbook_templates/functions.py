@@ -37,6 +37,8 @@ _TABLE_FORMATS |= {
     "XLR_OUTLIERS": ("0", _AMOUNT, _TEXT, _TEXT),
     "XLR_MODEL_WEIGHTS": ("0.0000%",) * len(simulated.FAMILIES),
     "XLR_ROBUST": _TABLE_FORMATS["XLR_OPTIMISE"],
+    "XLR_FRONTIER": (*[_AMOUNT] * 5, _TEXT, _TEXT),
+    "XLR_EVALUATE": (_TEXT, _AMOUNT, _AMOUNT),
     "XLR_SHARE": (_TEXT, *_TABLE_FORMATS["XLR_OPTIMISE"]),
     "XLR_FAIR_PREMIUMS": (_TEXT, *[_AMOUNT] * 9),
     "XLR_REGRET": (_TEXT, *[_AMOUNT] * (1 + len(simulated.FAMILIES))),
@@ -44,6 +46,7 @@ _TABLE_FORMATS |= {
 _TABLE_SHEETS = {
     "Optimum": ("XLR_OPTIMISE", "XLR_DIAGNOSTICS"),
     "Curves": ("XLR_EXCEEDANCE",),
+    "Decide": ("XLR_FRONTIER", "XLR_EVALUATE"),
     "Share": ("XLR_SHARE", "XLR_FAIR_PREMIUMS"),
     "Group": ("XLR_GROUP", "XLR_CAPITAL"),
     "Fits": ("XLR_FIT", "XLR_OUTLIERS", "XLR_MODEL_WEIGHTS"),
@@ -69,7 +72,7 @@ class _Examples:
     def inputs(self, sheet: Any, name: str, top: int, left: int, rows: Sequence[Sequence[object]]) -> None:
         for row, cells in enumerate(rows, top):
             for column, cell in enumerate(cells, left):
-                share = name == "Layers" and column == left + 2
+                share = name in ("Layers", "Programme") and column == left + 2
                 sheet.write(row, column, cell, self._styles("input", num_format="0%" if share else "#,##0"))
         corners = f"${column_letters(left)}${top + 1}:${column_letters(left + len(rows[0]) - 1)}${top + len(rows)}"
         self.name(name, f"{sheet.name}!{corners}", rows)
@@ -159,6 +162,8 @@ def _functions_sheet(workbook: Any, styles: Styles, examples: _Examples) -> None
         ("Sellers", ("Name", "Premium principle"), [["Re A", "EV(120%)"], ["Re B", "1.05*Wang(0.35)"]]),
         ("Partners", ("Name", "Own measure"), simulated.PARTNERS),
         ("Layers", ("Attachment", "Limit", "Share"), [[1000.0, 2500.0, 0.8], [3500.0, "unlimited", 1.0]]),
+        ("Programme", ("Attachment", "Limit", "Share", "Premium"), [[1500.0, 3500.0, 1.0, 340.0]]),
+        ("Budgets", (), [[100.0, 200.0, 400.0, 800.0]]),
         ("Claims", (), [[600.0], [2000.0], [5000.0]]),
         ("Distributions", (), [["Lognormal(6.4, 1)", "Pareto(3, 2000)"]]),
         ("Families", (), [simulated.FAMILIES]),

@@ -42,5 +42,6 @@ def build(workbook: Any, styles: Styles) -> None:
     blank = dict.fromkeys(("weight", "file", "distribution", "copula", "scenarios", "seed"))
     model.labelled(schema.LOSSES, {"sheet": schema.LOSS_SHEET, **blank})
     model.table(schema.ENTITIES, [dict(zip(("name", "column", "measure", "limit"), row)) for row in examples.ENTITIES])
+    model.labelled(schema.TERMS, sheets.MARKET)
     model.general()
     sheets.results_sheet(workbook, styles)

@@ -21,6 +21,7 @@ _STEPS = (
     ),
     sheets.SOLVE,
     sheets.READ,
+    sheets.DECIDE,
     sheets.SIMULATE,
     sheets.TOO_LARGE,
 )
@@ -38,6 +39,17 @@ def build(workbook: Any, styles: Styles) -> None:
     model.table(
         schema.SELLERS, [{"name": "Re A", "premium": "EV(120%)"}, {"name": "Re B", "premium": "1.05*Wang(0.35)"}]
     )
-    model.labelled(schema.TERMS, {"budget": 900, "min_premium": None, "rational": "Yes", "pricing": "per-line"})
+    model.labelled(
+        schema.TERMS,
+        {
+            "budget": 900,
+            "max_risk": None,
+            **sheets.MARKET,
+            "min_premium": None,
+            "rational": "Yes",
+            "pricing": "per-line",
+        },
+    )
+    model.decisions()
     model.general()
     sheets.results_sheet(workbook, styles)

@@ -41,7 +41,18 @@ def build(workbook: Any, styles: Styles) -> None:
     blank = dict.fromkeys(("threshold", "columns", "samples"))
     model.labelled(schema.MODELS, {"fit": "; ".join(examples.FAMILIES), "estimator": "likelihood", **blank})
     model.labelled(schema.BUYER, {"measure": "Wang(1)", "models": None})
-    model.table(schema.SELLERS, [{"name": "Re A", "premium": "EV(100%)"}], models=True)
-    model.labelled(schema.TERMS, {"budget": None, "rational": "Yes", "criterion": "worst-case", "pareto_repair": "Yes"})
+    model.table(schema.SELLERS, [{"name": "Re A", "premium": "EV(100%)"}], without=())
+    model.labelled(
+        schema.TERMS,
+        {
+            "budget": None,
+            "max_risk": None,
+            **sheets.MARKET,
+            "rational": "Yes",
+            "criterion": "worst-case",
+            "pareto_repair": "Yes",
+        },
+    )
+    model.decisions()
     model.general()
     sheets.results_sheet(workbook, styles)

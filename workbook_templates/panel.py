@@ -38,6 +38,6 @@ def build(workbook: Any, styles: Styles) -> None:
     model.labelled(schema.LOSSES, {"sheet": schema.LOSS_SHEET, "columns": "Loss", **blank})
     model.labelled(schema.BUYER, {"measure": "CoC(30%, TVaR(99%))"})
     model.table(schema.SELLERS, [{"name": name, "measure": measure} for name, measure in examples.PARTNERS])
-    model.labelled(schema.TERMS, {"buyer_share": 0.5})
+    model.labelled(schema.TERMS, {"buyer_share": 0.5, **sheets.MARKET})
     model.general()
     sheets.results_sheet(workbook, styles)

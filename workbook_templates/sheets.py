@@ -10,6 +10,7 @@ from xlrisk.problems.transfer import CRITERIA
 from xlrisk.report.content import SIGNATURE
 from xlrisk.report.pages import RESULTS
 from xlrisk.report.style import Styles, set_up_page, text_height
+from xlrisk.studies.frontier import VARIES
 
 PASTE = (
     "1. Losses",
@@ -51,7 +52,15 @@ MEASURES = (
     ("Fischer(0.5, 2)", "The mean plus 0.5 times the root mean square of the excess over the mean."),
     ("Entropic(5000)", "The exponential premium, for a risk tolerance of 5,000."),
 )
-_FRACTIONS = ("buyer_share", "probability")
+DECIDE = (
+    "5. Decide",
+    "List the layers that you buy now under Today's programme, or clear the example there. Compare sets them beside "
+    "the "
+    "optimum, Frontier plots risk against spend, and Stability shows how sure the layers are. Maximum layers and "
+    "Rounding give a programme that a broker could place.",
+)
+MARKET = dict.fromkeys(("max_layers", "rounding"))
+_FRACTIONS = ("buyer_share", "probability", "share", "max_share", "reinstatement_premium")
 
 
 def start_sheet(workbook: Any, styles: Styles, name: str, title: str, subtitle: str, widths: Sequence[float]) -> Any:
@@ -116,7 +125,7 @@ def results_sheet(workbook: Any, styles: Styles) -> None:
 class ModelSheet:
     """Writes the Model sheet from the schema, section by section."""
 
-    _WIDTHS = (24, 30, 24, 24, 24, 24)
+    _WIDTHS = (24, 30, *[17] * 8)
     _SPARE_ROWS = 4
 
     def __init__(self, workbook: Any, styles: Styles, task: str = "transfer") -> None:
@@ -135,19 +144,29 @@ class ModelSheet:
             self._sheet.write_string(self._row, 2, key.help, self._styles("note", text_wrap=False, indent=1))
             self._row += 1
 
-    def table(self, section: schema.Section, rows: Sequence[Mapping[str, object]], models: bool = False) -> None:
-        keys = [key for key in section.keys_for(self._task) if models or key.name != "models"]
+    def table(
+        self, section: schema.Section, rows: Sequence[Mapping[str, object]], without: Sequence[str] = ("models",)
+    ) -> None:
+        keys = [key for key in section.keys_for(self._task) if key.name not in without]
         self._heading(section)
-        self._sheet.set_row(self._row, 28)
+        self._sheet.set_row(self._row, 38)
         for column, key in enumerate(keys):
             self._sheet.write_string(self._row, column, key.help, self._styles("note", font_size=9, valign="bottom"))
             self._sheet.write_string(self._row + 1, column, key.label, self._styles("header"))
+        self._sheet.set_row(self._row + 1, max(text_height(key.label, self._WIDTHS[-1]) for key in keys))
         self._row += 2
         for values in [*rows, *[{}] * self._SPARE_ROWS]:
             self._sheet.set_row(self._row, 17)
             for column, key in enumerate(keys):
                 self._input(column, section, key.name, values.get(key.name))
             self._row += 1
+
+    def decisions(self, today: Sequence[Mapping[str, object]] = (), annual: bool = False, **stability: object) -> None:
+        """What the Compare, Frontier and Stability buttons read. The `annual` terms are for events."""
+        events = () if annual else ("reinstatements", "reinstatement_premium", "aggregate_deductible", "annual_limit")
+        self.table(schema.CURRENT, today, without=(*events, *["basis"] * (not annual)))
+        self.labelled(schema.FRONTIER, {"vary": "budget", "values": None, "seller": None})
+        self.labelled(schema.STABILITY, {"resamples": None, **stability})
 
     def general(self) -> None:
         self.labelled(
@@ -169,11 +188,21 @@ class ModelSheet:
 
 
 def _rule(section: schema.Section, key: str) -> dict[str, Any] | None:
-    if key in ("measure", "premium"):  # the list only suggests: any spelling may be typed
+    if (
+        key in ("measure", "premium") and section is not schema.CURRENT
+    ):  # the list only suggests: any spelling may be typed
         return {"validate": "list", "source": "=Measures", "show_error": False}
-    if key in ("budget", "min_premium", "fixed_cost", "limit", "years", "threshold", "min_gain", "max_bonus") or (
-        key == "weight" and section is not schema.LOSSES
-    ):
+    if key in (
+        "budget",
+        "min_premium",
+        "fixed_cost",
+        "years",
+        "threshold",
+        "min_gain",
+        "max_bonus",
+        "capacity",
+        "rounding",
+    ) or (key in ("weight", "limit") and section not in (schema.LOSSES, schema.CURRENT)):
         return {"validate": "decimal", "criteria": ">=", "value": 0, "error_message": "Enter a number of 0 or more."}
     if key == "copula":
         return {"validate": "list", "source": ["Independent", "Gaussian(0.5)", "Pareto(1.2)"], "show_error": False}
@@ -185,6 +214,7 @@ def _rule(section: schema.Section, key: str) -> dict[str, Any] | None:
         "pareto_repair": ["Yes", "No"],
         "criterion": list(CRITERIA),
         "estimator": list(ESTIMATORS),
+        "vary": list(VARIES),
         "basis": ["occurrence", "aggregate"],
     }
     return {"validate": "list", "source": choices[key]} if key in choices else None

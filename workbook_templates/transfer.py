@@ -11,6 +11,7 @@ _STEPS = (
     ("2. Model", "On the Model sheet, choose your risk measure, list the reinsurers' quotes and set any budget."),
     sheets.SOLVE,
     sheets.READ,
+    sheets.DECIDE,
     sheets.TOO_LARGE,
 )
 
@@ -30,6 +31,14 @@ def build(workbook: Any, styles: Styles) -> None:
         schema.SELLERS,
         [{"name": "Re A", "premium": "EV(120%)"}, {"name": "Re B", "premium": "1.05*Wang(0.35)", "fixed_cost": 5}],
     )
-    model.labelled(schema.TERMS, {"budget": 400, "min_premium": None, "rational": "Yes"})
+    model.labelled(
+        schema.TERMS, {"budget": 400, "max_risk": None, **sheets.MARKET, "min_premium": None, "rational": "Yes"}
+    )
+    model.decisions(
+        [
+            {"attachment": 1500, "limit": 3500, "share": 1, "premium": 340},
+            {"attachment": 5000, "limit": 5000, "share": 0.5, "premium": 35},
+        ]
+    )
     model.general()
     sheets.results_sheet(workbook, styles)

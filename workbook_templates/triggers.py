@@ -42,10 +42,8 @@ def build(workbook: Any, styles: Styles) -> None:
     model.labelled(schema.LOSSES, losses)
     model.labelled(schema.MODELS, {"columns": "Our view; Their view"})
     model.labelled(schema.BUYER, {"measure": "CoC(6%, TVaR(99%))", "models": "Our view"})
-    model.table(
-        schema.SELLERS, [{"name": "Re A", "measure": "CoC(2%, TVaR(99%))", "models": "Their view"}], models=True
-    )
-    model.labelled(schema.TERMS, {"buyer_share": 0.5, "max_bonus": 100, "bonus_trigger": "None"})
+    model.table(schema.SELLERS, [{"name": "Re A", "measure": "CoC(2%, TVaR(99%))", "models": "Their view"}], without=())
+    model.labelled(schema.TERMS, {"buyer_share": 0.5, "max_bonus": 100, "bonus_trigger": "None", **sheets.MARKET})
     model.table(schema.TRIGGERS, [])
     model.general()
     sheets.results_sheet(workbook, styles)

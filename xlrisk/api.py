@@ -4,33 +4,45 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrisk.clock import Clock, Progress
 from xlrisk.errors import InputError, Place
 from xlrisk.model import from_arrays, schema
-from xlrisk.model.fields import Entry
+from xlrisk.model.fields import Entry, Fields
 from xlrisk.model.fits import Fits, Fitting
 from xlrisk.model.from_arguments import Arguments, in_arguments
 from xlrisk.model.from_arrays import Columns
 from xlrisk.model.model import Model
 from xlrisk.model.stated import in_file
 from xlrisk.problems.solution import Solution
+from xlrisk.studies import frontier as sweeps
+from xlrisk.studies import stability as samples
+from xlrisk.studies.frontier import Frontier
+from xlrisk.studies.stability import Stability
 
 __all__ = [
     "Entity",
     "Fits",
+    "Frontier",
     "Model",
     "Partner",
     "Seller",
     "Solution",
+    "Stability",
+    "Treaty",
+    "build",
     "fit",
+    "frontier",
     "load",
     "optimise",
     "optimise_group",
     "share",
     "solve",
+    "stability",
 ]
 
 
@@ -40,6 +52,8 @@ class Seller:
 
     Its premium covers `fixed_cost` plus the `premium` principle, and its own `measure` if it has one.
     A `weight` counts that measure, less the premium, in the objective. It holds all the `models` unless it names some.
+    Its layers' shares times limits stay within `capacity`, none attaches below `min_attachment`, and it takes at most
+    `max_share` of any.
     """
 
     name: str
@@ -48,6 +62,28 @@ class Seller:
     weight: float = 0.0
     fixed_cost: float = 0.0
     models: Sequence[str] | None = None
+    capacity: float | None = None
+    min_attachment: float | None = None
+    max_share: float | None = None
+
+
+@dataclass(frozen=True)
+class Treaty:
+    """A layer of today's programme: `Treaty(1000, 4000, premium=250)`. A limit of None is unlimited.
+
+    The premium is for the share placed. The annual terms need an event table, and are for 100% like the limit.
+    """
+
+    attachment: float
+    limit: float | None
+    premium: float
+    share: float = 1.0
+    line: str | None = None
+    reinstatements: float | None = None
+    reinstatement_premium: float | Sequence[float] | None = None
+    aggregate_deductible: float | None = None
+    annual_limit: float | None = None
+    basis: str | None = None
 
 
 @dataclass(frozen=True)
@@ -79,9 +115,23 @@ def optimise(
     measure: str,
     sellers: str | Seller | Sequence[str | Seller],
     *,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Solution:
+    """The programme that minimises `measure` of the retained loss plus premiums. The options are those of `build`."""
+    return solve(build(losses, measure, sellers, **options), time_limit=time_limit, progress=progress)
+
+
+def build(
+    losses: Columns | str,
+    measure: str,
+    sellers: str | Seller | Sequence[str | Seller],
+    *,
     weights: ArrayLike | None = None,
     budget: float | None = None,
     min_premium: float = 0.0,
+    max_risk: float | None = None,
     rational: bool = True,
     buyer_weight: float = 1.0,
     pricing: str = "per-line",
@@ -92,13 +142,14 @@ def optimise(
     estimator: str = "likelihood",
     threshold: float = 0.0,
     contract: str = "comonotone",
+    max_layers: int | None = None,
+    rounding: float | None = None,
     year: Columns | None = None,
     years: int | None = None,
     basis: str | None = None,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-) -> Solution:
-    """The programme that minimises `measure` of the retained loss plus premiums.
+    current: Treaty | Sequence[Treaty] = (),
+) -> Model:
+    """A checked transfer, for `solve`, `frontier` or `stability`. The buyer minimises `measure`, premiums included.
 
     `losses` is a sample, with optional `weights`, or a distribution such as "Pareto(3, 2000)". Several lines are a
     mapping from their names, a data frame, or an array with a column for each. If the rows are events, `year` has the
@@ -111,14 +162,16 @@ def optimise(
     arguments: Arguments = [
         (schema.GENERAL, _named(contract=contract)),
         (schema.LOSSES, _named(years=years, basis=basis)),
+        (schema.TERMS, _named(max_layers=max_layers, rounding=rounding)),
         (schema.BUYER, _named(measure=measure) | {"weight": Entry(buyer_weight, Place("buyer_weight"))}),
         (schema.BUYER, {"models": Entry(buyer_models, Place("buyer_models"))}),
         (schema.MODELS, _named(estimator=estimator, threshold=threshold) | {"fit": Entry(families, Place("models"))}),
-        (schema.TERMS, _named(criterion=criterion, pareto_repair=pareto_repair)),
+        (schema.TERMS, _named(max_risk=max_risk, criterion=criterion, pareto_repair=pareto_repair)),
         (schema.TERMS, _named(budget=budget, min_premium=min_premium, rational=rational, pricing=pricing)),
         *_rows(schema.SELLERS, sellers, "premium"),
+        *_rows(schema.CURRENT, current, "attachment"),
     ]
-    return solve(Model(in_arguments(table, arguments)), time_limit=time_limit, progress=progress)
+    return Model(in_arguments(table, arguments))
 
 
 def share(
@@ -135,6 +188,8 @@ def share(
     buyer_models: Sequence[str] | None = None,
     pareto_repair: bool = True,
     contract: str = "comonotone",
+    max_layers: int | None = None,
+    rounding: float | None = None,
     year: Columns | None = None,
     years: int | None = None,
     basis: str | None = None,
@@ -144,12 +199,13 @@ def share(
     """Who should carry which layer when nobody quotes, and the premiums that they could agree on.
 
     A seller may be just its own measure. `trigger` has each row's peril or index level, and each of those gets layers
-    of its own. The rest is as in `optimise`.
+    of its own. The rest is as in `build`.
     """
     table, families = from_arrays.with_models(losses, weights, year, models, trigger)
     arguments: Arguments = [
         (schema.GENERAL, _named(task="share", contract=contract)),
         (schema.LOSSES, _named(years=years, basis=basis)),
+        (schema.TERMS, _named(max_layers=max_layers, rounding=rounding)),
         (schema.BUYER, _named(measure=measure) | {"models": Entry(buyer_models, Place("buyer_models"))}),
         (schema.MODELS, {"fit": Entry(families, Place("models"))}),
         (schema.TERMS, _named(buyer_share=buyer_share, pareto_repair=pareto_repair)),
@@ -165,16 +221,19 @@ def optimise_group(
     *,
     weights: ArrayLike | None = None,
     contract: str = "comonotone",
+    max_layers: int | None = None,
+    rounding: float | None = None,
     year: Columns | None = None,
     years: int | None = None,
     basis: str | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Solution:
-    """The transfers between the entities that minimise the sum of their measures. The rest is as in `optimise`."""
+    """The transfers between the entities that minimise the sum of their measures. The rest is as in `build`."""
     arguments: Arguments = [
         (schema.GENERAL, _named(task="group", contract=contract)),
         (schema.LOSSES, _named(years=years, basis=basis)),
+        (schema.TERMS, _named(max_layers=max_layers, rounding=rounding)),
         *_rows(schema.ENTITIES, entities, "name"),
     ]
     return solve(
@@ -204,9 +263,49 @@ def load(path: str | os.PathLike[str]) -> Model:
 
 def solve(model: Model, *, time_limit: float | None = None, progress: Progress | None = None) -> Solution:
     """Solve a loaded model. After `time_limit` seconds the best programme so far is returned, with its gap."""
+    return model.solve(_clock(time_limit, progress))
+
+
+def frontier(
+    model: Model,
+    *,
+    vary: str | None = None,
+    values: Sequence[float] | None = None,
+    points: int | None = None,
+    seller: str | None = None,
+    yardstick: str | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Frontier:
+    """The optimum as the budget, the level, a loading or the weight varies. Given no choice, the model's own holds."""
+    listed = None if values is None else np.ravel(values).tolist()
+    given = _named(vary=vary, values=listed, points=points, seller=seller, yardstick=yardstick)
+    return sweeps.frontier(model, _clock(time_limit, progress), _instead(schema.FRONTIER, given))
+
+
+def stability(
+    model: Model,
+    *,
+    resamples: int | None = None,
+    folds: int | None = None,
+    sizes: Sequence[int] | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Stability:
+    """Intervals for the layers, and their benefit out of sample. Given no choice, the model's own holds."""
+    given = _named(resamples=resamples, folds=folds, sizes=sizes, seed=seed)
+    return samples.stability(model, _clock(time_limit, progress), 1, _instead(schema.STABILITY, given))
+
+
+def _instead(section: schema.Section, entries: dict[str, Entry]) -> Fields | None:
+    return Fields(section, Place(section.name), entries) if any(e.value is not None for e in entries.values()) else None
+
+
+def _clock(time_limit: float | None, progress: Progress | None) -> Clock:
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"the time limit must be above 0 seconds, not {time_limit}.", Place("time_limit"))
-    return model.solve(Clock(time_limit, progress))
+    return Clock(time_limit, progress)
 
 
 def _named(**values: object) -> dict[str, Entry]:
@@ -221,7 +320,9 @@ def _rows(section: schema.Section, rows: object, lone_key: str) -> Arguments:
             return {lone_key: Entry(row, Place(name))}
         if foreign := [key.name for key in fields(row) if not section.find(key.name)]:
             raise InputError(f"a {type(row).__name__} does not belong here: it has a {foreign[0]}.", Place(name))
-        return {key.name: Entry(getattr(row, key.name), Place(f"{name}.{key.name}")) for key in fields(row)}
+        values = {key.name: getattr(row, key.name) for key in fields(row)}
+        values |= {"limit": "unlimited"} if isinstance(row, Treaty) and row.limit is None else {}
+        return {key: Entry(value, Place(f"{name}.{key}")) for key, value in values.items()}
 
     listed = rows if isinstance(rows, Sequence) and not isinstance(rows, str) else [rows]
     return [(section, entries(row, f"{section.name}[{index}]")) for index, row in enumerate(listed)]

@@ -18,6 +18,7 @@ from xlrisk.errors import InputError, XlriskError
 from xlrisk.hosts.machine import Machine
 
 if TYPE_CHECKING:
+    from xlrisk.model.model import Model
     from xlrisk.report.content import Report
 
 _EPILOGUE = """\
@@ -88,26 +89,36 @@ def _parser() -> argparse.ArgumentParser:
         subparser.add_argument("--json", action="store_true", help="print the answer as JSON, and nothing else")
         return subparser
 
-    run = on_a_model(_run, "run", "solve a model, which is never changed", "results")
-    run.add_argument(
-        "--time-limit",
-        metavar="SECONDS",
-        type=_seconds,
-        default=DEFAULT_TIME_LIMIT,
-        help="stop solving after this long, with the best programme so far and its gap (default: %(default)g)",
-    )
+    def timed(function: object, name: str, purpose: str, results: str) -> argparse.ArgumentParser:
+        subparser = on_a_model(function, name, purpose, results)
+        subparser.add_argument(
+            "--time-limit",
+            metavar="SECONDS",
+            type=_seconds,
+            default=DEFAULT_TIME_LIMIT,
+            help="stop solving after this long, with what has been found so far (default: %(default)g)",
+        )
+        return subparser
 
+    timed(_run, "run", "solve a model, which is never changed", "results")
+    timed(_compare, "compare", "set today's programme beside the optimum", "comparison")
+    timed(_frontier, "frontier", "plot risk against spend, or sweep a level, a loading or the weights", "frontier")
+    stability = timed(_stability, "stability", "resample the losses, to see how sure the programme is", "stability")
     on_a_model(_fit, "fit", "fit distributions to a model's losses, and flag outliers", "fit")
 
     study = on_a_model(_study, "study", "compare robust contracts with the AIC choice, over simulated samples", "study")
     for flag, default, least, most, purpose in (
         ("--sizes", [25, 100], 10, 100_000, "the numbers of losses in a sample (default: 25 100)"),
         ("--samples", 200, 1, 100_000, "how many samples of each size (default: 200)"),
-        ("--workers", os.cpu_count() or 1, 1, 256, "processes; they do not change the results (default: one a core)"),
     ):
         count = "+" if isinstance(default, list) else None
         study.add_argument(
             flag, metavar="N", nargs=count, type=partial(_whole, least, most), default=default, help=purpose
+        )
+    for subparser in (stability, study):
+        purpose = "processes; they do not change the results (default: one a core)"
+        subparser.add_argument(
+            "--workers", metavar="N", type=partial(_whole, 1, 256), default=os.cpu_count() or 1, help=purpose
         )
 
     new = command(_new, "new", "make a workbook from a template")
@@ -200,6 +211,40 @@ def _solve(path: Path, out: Path | None, as_json: bool, time_limit: float) -> No
     _deliver(report_of(model, solution), solution.to_dict() if as_json else None, out, progress)
 
 
+def _compare(options: argparse.Namespace) -> None:
+    from xlrisk.report.pages import comparison_of
+
+    model, out, progress = _begun(options, "comparison")
+    model.require_current()
+    solution = model.solve(Clock(options.time_limit, progress))
+    _deliver(comparison_of(model, solution), solution.to_dict() if options.json else None, out, progress)
+
+
+def _frontier(options: argparse.Namespace) -> None:
+    from xlrisk.report.frontier import report_of
+    from xlrisk.studies.frontier import frontier
+
+    model, out, progress = _begun(options, "frontier")
+    found = frontier(model, Clock(options.time_limit, progress))
+    _deliver(report_of(model.name, found), found.to_dict() if options.json else None, out, progress)
+
+
+def _stability(options: argparse.Namespace) -> None:
+    from xlrisk.report.stability import report_of
+    from xlrisk.studies.stability import stability
+
+    model, out, progress = _begun(options, "stability")
+    found = stability(model, Clock(options.time_limit, progress), options.workers)
+    _deliver(report_of(model.name, found), found.to_dict() if options.json else None, out, progress)
+
+
+def _begun(options: argparse.Namespace, kind: str) -> tuple["Model", Path | None, "_Progress"]:
+    from xlrisk import api
+
+    progress = _Progress()
+    return api.load(options.model), _destination(options.model, options.out, kind), progress
+
+
 def _fit(options: argparse.Namespace) -> None:
     from xlrisk.model.fits import Fitting
     from xlrisk.model.stated import in_file
@@ -213,13 +258,10 @@ def _fit(options: argparse.Namespace) -> None:
 
 
 def _study(options: argparse.Namespace) -> None:
-    from xlrisk import api
     from xlrisk.report.study import report_of
     from xlrisk.studies.selection import study
 
-    progress = _Progress()
-    model = api.load(options.model)
-    out = _destination(options.model, options.out, "study")
+    model, out, progress = _begun(options, "study")
     found = study(model, options.sizes, options.samples, options.workers, Clock(None, progress))
     _deliver(report_of(model.name, found), found.to_dict() if options.json else None, out, progress)
 

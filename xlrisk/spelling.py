@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Generic, NoReturn, TypeVar
@@ -20,7 +20,7 @@ _NAME = re.compile(r"[a-z]+", re.I | re.A)
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Number:
     value: float
     text: str
@@ -42,6 +42,15 @@ class Call:
         if not valid(argument.value):
             raise InputError(f"the {what} of {self.name} must be {rule}, not {argument.text}.")
         return argument.value
+
+    def numbers(self) -> Iterator[Number]:
+        """In the order written."""
+        for argument in self.arguments:
+            yield from [argument] if isinstance(argument, Number) else argument.numbers()
+
+    def spelled(self, changes: Mapping[Number, str]) -> str:
+        values = [changes.get(at, at.text) if isinstance(at, Number) else at.spelled(changes) for at in self.arguments]
+        return f"{self.factor!r}*" * (self.factor != 1) + self.name + f"({', '.join(values)})" * bool(values)
 
     def positive(self, position: int, what: str) -> float:
         return self.number(position, what, lambda value: 0 < value < math.inf, "above 0")

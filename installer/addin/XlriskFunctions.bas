@@ -73,6 +73,22 @@ failed:
     XLR_DIAGNOSTICS = Refused(Err.Description)
 End Function
 
+Public Function XLR_FRONTIER(losses, measure, sellers, Optional values, Optional weights, Optional terms, Optional year)
+    On Error GoTo failed
+    XLR_FRONTIER = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_FRONTIER", Array(Places(losses, measure, sellers, values, weights, terms, year), Plain(losses), Plain(measure), Plain(sellers), Plain(values), Plain(weights), Plain(terms), Plain(year)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_FRONTIER = Refused(Err.Description)
+End Function
+
+Public Function XLR_EVALUATE(losses, programme, measure, Optional weights, Optional terms, Optional year)
+    On Error GoTo failed
+    XLR_EVALUATE = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_EVALUATE", Array(Places(losses, programme, measure, weights, terms, year), Plain(losses), Plain(programme), Plain(measure), Plain(weights), Plain(terms), Plain(year)), ThisWorkbook, Application.Caller))
+    Exit Function
+failed:
+    XLR_EVALUATE = Refused(Err.Description)
+End Function
+
 Public Function XLR_SHARE(losses, measure, sellers, Optional buyer_share, Optional weights, Optional trigger, Optional terms, Optional models)
     On Error GoTo failed
     XLR_SHARE = Answered(XLPy.CallUDF("xlrisk.hosts.excel.udfs", "XLR_SHARE", Array(Places(losses, measure, sellers, buyer_share, weights, trigger, terms, models), Plain(losses), Plain(measure), Plain(sellers), Plain(buyer_share), Plain(weights), Plain(trigger), Plain(terms), Plain(models)), ThisWorkbook, Application.Caller))

@@ -90,6 +90,30 @@ Public Sub OnXlriskOptimise(control As IRibbonControl)
     XlriskOptimise
 End Sub
 
+Public Sub XlriskCompare()
+    RunCommand "compare"
+End Sub
+
+Public Sub OnXlriskCompare(control As IRibbonControl)
+    XlriskCompare
+End Sub
+
+Public Sub XlriskFrontier()
+    RunCommand "frontier"
+End Sub
+
+Public Sub OnXlriskFrontier(control As IRibbonControl)
+    XlriskFrontier
+End Sub
+
+Public Sub XlriskStability()
+    RunCommand "stability"
+End Sub
+
+Public Sub OnXlriskStability(control As IRibbonControl)
+    XlriskStability
+End Sub
+
 Public Sub XlriskRepair()
     RepairActiveBook
 End Sub
@@ -152,28 +176,45 @@ Public Function DescribeFunctions() As Boolean
         Category:="xlrisk", Description:="The optimal programme, as a table with a row for each layer. Read XLR_DIAGNOSTICS for its warnings.", _
         ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
             "The buyer's risk measure, such as TVaR(99%).", _
-            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost.", _
+            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost; under headers, any column of the Model sheet's.", _
             "The most to spend on premiums. Left out, there is no limit.", _
             "The probability or weight of each loss. Left out, all are equally likely.", _
-            "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight, Pricing, Number of years, Basis.", _
+            "Two columns, name and value, for any of: Maximum layers, Rounding, Maximum risk, Minimum premium, Rational, Buyer weight, Pricing, Number of years, Basis.", _
             "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_RETENTION", _
         Category:="xlrisk", Description:="The lowest attachment of the optimal programme for one line; #N/A if it is best to buy nothing.", _
         ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
             "The buyer's risk measure, such as TVaR(99%).", _
-            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost.", _
+            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost; under headers, any column of the Model sheet's.", _
             "The most to spend on premiums. Left out, there is no limit.", _
             "The probability or weight of each loss. Left out, all are equally likely.", _
-            "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight, Pricing, Number of years, Basis.", _
+            "Two columns, name and value, for any of: Maximum layers, Rounding, Maximum risk, Minimum premium, Rational, Buyer weight, Pricing, Number of years, Basis.", _
             "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_DIAGNOSTICS", _
         Category:="xlrisk", Description:="The optimal programme's proof, totals and warnings, as labels and values. Look a figure up by its label.", _
         ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
             "The buyer's risk measure, such as TVaR(99%).", _
-            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost.", _
+            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost; under headers, any column of the Model sheet's.", _
             "The most to spend on premiums. Left out, there is no limit.", _
             "The probability or weight of each loss. Left out, all are equally likely.", _
-            "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight, Pricing, Number of years, Basis.", _
+            "Two columns, name and value, for any of: Maximum layers, Rounding, Maximum risk, Minimum premium, Rational, Buyer weight, Pricing, Number of years, Basis.", _
+            "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_FRONTIER", _
+        Category:="xlrisk", Description:="The best programme's premium and risk at each budget, or as a level, a loading or the weights vary.", _
+        ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
+            "The buyer's risk measure, such as TVaR(99%).", _
+            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost; under headers, any column of the Model sheet's.", _
+            "The budgets, or the values of whatever the terms vary. Left out, 25 are chosen.", _
+            "The probability or weight of each loss. Left out, all are equally likely.", _
+            "As in XLR_OPTIMISE; and What to vary (budget, level, loading or weight), Points, Seller, Yardstick, Budget.", _
+            "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_EVALUATE", _
+        Category:="xlrisk", Description:="Any programme's risk, spend and return periods, gross and net. The net figures include all premiums.", _
+        ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
+            "A row for each layer: attachment, limit, share, premium and, for events, reinstatements, their premium, aggregate deductible and annual limit. Or a table with headers, as on the Model sheet or from XLR_OPTIMISE.", _
+            "The buyer's risk measure, such as TVaR(99%).", _
+            "The probability or weight of each loss. Left out, all are equally likely.", _
+            "Two columns, name and value, for Number of years and Basis.", _
             "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_SHARE", _
         Category:="xlrisk", Description:="Who should carry which layer when nobody quotes, with a row for each layer. Read XLR_FAIR_PREMIUMS too.", _
@@ -183,7 +224,7 @@ Public Function DescribeFunctions() As Boolean
             "The part of the gain that the buyer keeps. Left out, it is 50%.", _
             "The probability or weight of each loss. Left out, all are equally likely.", _
             "Each row's peril or index level, with a header if and only if the losses have one.", _
-            "Two columns, name and value, for any of: Maximum bonus, Bonus trigger, Buyer models, Pareto repair.", _
+            "Two columns, name and value, for any of: Maximum bonus, Bonus trigger, Buyer models, Pareto repair, Maximum layers, Rounding.", _
             "Families to fit, or a column of probabilities for each model, under its name.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_FAIR_PREMIUMS", _
         Category:="xlrisk", Description:="Each seller's premium in a share, with its stable range; then the gain, any objection, and the proof.", _
@@ -193,21 +234,21 @@ Public Function DescribeFunctions() As Boolean
             "The part of the gain that the buyer keeps. Left out, it is 50%.", _
             "The probability or weight of each loss. Left out, all are equally likely.", _
             "Each row's peril or index level, with a header if and only if the losses have one.", _
-            "Two columns, name and value, for any of: Maximum bonus, Bonus trigger, Buyer models, Pareto repair.", _
+            "Two columns, name and value, for any of: Maximum bonus, Bonus trigger, Buyer models, Pareto repair, Maximum layers, Rounding.", _
             "Families to fit, or a column of probabilities for each model, under its name.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_GROUP", _
         Category:="xlrisk", Description:="The best transfers within a group, as a table with a row for each layer. Read XLR_CAPITAL for its warnings.", _
         ArgumentDescriptions:=Array("A column of losses for each entity, under its header. A row is one joint scenario.", _
             "A row for each entity: name, loss column, risk measure and, if wanted, transfer limit.", _
             "The probability or weight of each loss. Left out, all are equally likely.", _
-            "Two columns, name and value, for Number of years and Basis.", _
+            "Two columns, name and value, for Maximum layers, Rounding, Number of years and Basis.", _
             "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_CAPITAL", _
         Category:="xlrisk", Description:="Each entity's capital and its cost, before and after the best transfers; the group's as one; and the proof.", _
         ArgumentDescriptions:=Array("A column of losses for each entity, under its header. A row is one joint scenario.", _
             "A row for each entity: name, loss column, risk measure and, if wanted, transfer limit.", _
             "The probability or weight of each loss. Left out, all are equally likely.", _
-            "Two columns, name and value, for Number of years and Basis.", _
+            "Two columns, name and value, for Maximum layers, Rounding, Number of years and Basis.", _
             "Where the rows are events: the year of each, in one column or more. The terms then give the Number of years.")
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!XLR_EXCEEDANCE", _
         Category:="xlrisk", Description:="The largest event of a year (OEP) and the year's total (AEP) by return period, gross and net.", _
@@ -239,7 +280,7 @@ Public Function DescribeFunctions() As Boolean
         Category:="xlrisk", Description:="The programme that is best under the worst of several models, with a row for each layer. Read XLR_REGRET too.", _
         ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
             "The buyer's risk measure, such as TVaR(99%).", _
-            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost.", _
+            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost; under headers, any column of the Model sheet's.", _
             "Families to fit, Empirical among them if wanted. Or a column of probabilities for each model, under its name. Or the word samples, if each column of the losses is one vendor's sample.", _
             "The most to spend on premiums. Left out, there is no limit.", _
             "worst-case, regret or mixture. Left out, it is worst-case.", _
@@ -248,7 +289,7 @@ Public Function DescribeFunctions() As Boolean
         Category:="xlrisk", Description:="The regret and risk of the robust programme and of each model's own, by model and as quoted; and the proof.", _
         ArgumentDescriptions:=Array("One column of losses, or a column for each line under its name. Or a distribution such as Pareto(3, 2000).", _
             "The buyer's risk measure, such as TVaR(99%).", _
-            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost.", _
+            "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: name, premium principle and, if wanted, own measure, weight and fixed cost; under headers, any column of the Model sheet's.", _
             "Families to fit, Empirical among them if wanted. Or a column of probabilities for each model, under its name. Or the word samples, if each column of the losses is one vendor's sample.", _
             "The most to spend on premiums. Left out, there is no limit.", _
             "worst-case, regret or mixture. Left out, it is worst-case.", _

@@ -17,6 +17,9 @@
           <button id="XlriskCheck" label="Check inputs" supertip="Read the model and its losses, and say what was found, without solving." imageMso="Spelling" size="large" onAction="XlriskRibbon.OnXlriskCheck"/>
           <button id="XlriskFit" label="Fit" supertip="Fit distributions to the losses, flag outliers, and write the Fit sheet." imageMso="ChartTrendline" size="large" onAction="XlriskRibbon.OnXlriskFit"/>
           <button id="XlriskOptimise" label="Optimise" supertip="Find the optimal programme, and write it to the Results and Diagnostics sheets." imageMso="CalculateNow" size="large" onAction="XlriskRibbon.OnXlriskOptimise"/>
+          <button id="XlriskCompare" label="Compare" supertip="Set today's programme beside the optimum, on the Comparison sheet." imageMso="ReviewCompareTwoVersions" size="large" onAction="XlriskRibbon.OnXlriskCompare"/>
+          <button id="XlriskFrontier" label="Frontier" supertip="Plot risk against spend, or sweep a level, a loading or the weights." imageMso="ChartTypeXYScatterInsertGallery" size="large" onAction="XlriskRibbon.OnXlriskFrontier"/>
+          <button id="XlriskStability" label="Stability" supertip="Resample the losses, to see how sure the layers and their benefit are." imageMso="ChartErrorBars" size="large" onAction="XlriskRibbon.OnXlriskStability"/>
           <button id="XlriskRepair" label="Repair formulas" supertip="Mend xlrisk formulas that show #NAME? or point to the add-in on another computer." imageMso="ErrorChecking" size="large" onAction="XlriskRibbon.OnXlriskRepair"/>
           <button id="XlriskSelftest" label="Self-test" supertip="Try a formula and Optimise on a scratch workbook." imageMso="MacroPlay" size="large" onAction="XlriskRibbon.OnXlriskSelftest"/>
           <button id="XlriskHelp" label="Help" supertip="Open the guide to the buttons and the worksheet functions." imageMso="Help" size="large" onAction="XlriskRibbon.OnXlriskHelp"/>

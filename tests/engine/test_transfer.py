@@ -173,13 +173,13 @@ def test_at_the_time_limit_the_answer_is_feasible_with_an_honest_gap(pareto):
 def test_a_solver_that_claims_too_much_is_not_believed(pareto, monkeypatch):
     honest = slices.solve
 
-    def halved(program, clock):
-        outcome = honest(program, clock)
+    def halved(*given):
+        outcome = honest(*given)
         shares = outcome.contract.shares / 2 + [[0.5], [0]]
         return replace(outcome, contract=Tower(outcome.contract.edges, shares))
 
-    def overbought(program, clock):
-        return replace(honest(program, clock), contract=Tower(program.losses.edges[[0, -1]], np.array([[0.0], [1.0]])))
+    def overbought(program, *rest):
+        return replace(honest(program, *rest), contract=Tower(program.losses.edges[[0, -1]], np.array([[0.0], [1.0]])))
 
     for lie in (halved, overbought, lambda *given: replace(honest(*given), bound=1e9)):
         monkeypatch.setattr(slices, "solve", lie)

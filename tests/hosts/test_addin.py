@@ -99,7 +99,18 @@ def test_every_block_is_closed(vba):
 def test_each_button_and_function_has_its_procedure(addin, vba):
     ribbon = ElementTree.fromstring(zipfile.ZipFile(addin).read("customUI/customUI.xml"))
     labels = [control.get("label") for control in ribbon.find(".//{*}group")]
-    assert labels == ["New from template", "Check inputs", "Fit", "Optimise", "Repair formulas", "Self-test", "Help"]
+    assert labels == [
+        "New from template",
+        "Check inputs",
+        "Fit",
+        "Optimise",
+        "Compare",
+        "Frontier",
+        "Stability",
+        "Repair formulas",
+        "Self-test",
+        "Help",
+    ]
     for button in ribbon.iterfind(".//{*}button"):
         module, procedure = button.get("onAction").split(".")
         assert f"Public Sub {procedure}(control As IRibbonControl)" in vba[f"{module}.bas"]

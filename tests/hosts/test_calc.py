@@ -101,10 +101,20 @@ def test_failures_are_real_errors_and_why_explains_them(model, third, formula, s
 
 
 def test_optimise_from_the_menu_writes_the_same_report_as_the_command_line(model, tmp_path, command):
-    assert list(model.menu()) == ["New from template", "Check inputs", "Fit", "Optimise", "Self-test", "Help"]
+    assert list(model.menu()) == [
+        "New from template",
+        "Check inputs",
+        "Fit",
+        "Optimise",
+        "Compare",
+        "Frontier",
+        "Stability",
+        "Self-test",
+        "Help",
+    ]
     model.type(cell("Budget"), "300")  # not saved
     model.choose("Optimise")
-    assert model.sheets() == ["Guide", "Losses", "Model", "Results", "Diagnostics"]
+    assert model.sheets() == ["Guide", "Losses", "Model", "Results", "Comparison", "Diagnostics"]
     assert model.selection() == "$Results.$A$1"
 
     book = template()
@@ -119,7 +129,7 @@ def test_optimise_from_the_menu_writes_the_same_report_as_the_command_line(model
     assert model.page("Results") == [True, 1, [9]]
     charts = model.charts("Results")
     assert len(charts) == 4
-    gross = [row[2] for row in model.values("Results!A1:C40") if str(row[0]).startswith("1 in")]
+    gross = [row[2] for row in model.values("Results!A1:C50") if str(row[0]).startswith("1 in")]
     assert charts["Gross and net VaR by return period"] == gross
 
 
@@ -139,7 +149,7 @@ def test_results_show_when_an_input_has_changed(model, address, text):
     model.type(address, text)
     assert (model.shown("Results!A3"), model.shown("Diagnostics!A3")) == (STALE, STALE)
     assert model.command("optimise") == ["", False]
-    assert (model.shown("Results!A3"), len(model.sheets())) == ("", 5)
+    assert (model.shown("Results!A3"), len(model.sheets())) == ("", 6)
 
 
 @pytest.mark.parametrize(
@@ -150,10 +160,28 @@ def test_every_template_optimises_from_the_menu_and_watches_all_its_columns(calc
     calc.open(shutil.copy(template_path(name), tmp_path / "model.xlsx"))
     assert calc.command("check")[1] is False
     calc.choose("Optimise")
-    assert calc.shown("Results!A5") == xlrisk.solve(xlrisk.load(template_path(name))).summary
+    solution = xlrisk.solve(xlrisk.load(template_path(name)))
+    assert calc.shown("Results!A5") == (solution.signable or solution).summary
     assert (calc.shown("Results!A3"), len(calc.charts("Results")) >= 5) == ("", True)
     calc.type(f"Losses!{address}", "1")
     assert calc.shown("Results!A3") == STALE
+
+
+def test_compare_frontier_and_stability_each_write_their_own_sheet(model):
+    model.type(cell("Resamples"), "20")
+    charts = {
+        "Compare": "TVaR(99%) and spend",
+        "Frontier": "Risk against spend",
+        "Stability": "Each layer's attachment",
+    }
+    for button, sheet in zip(charts, ("Comparison", "Frontier", "Stability")):
+        model.choose(button)
+        assert (model.selection(), model.shown(f"{sheet}!A3")) == (f"${sheet}.$A$1", "")
+        assert charts[button] in model.charts(sheet)
+    solved = xlrisk.solve(xlrisk.load(template_path("transfer")))
+    assert model.shown("Comparison!A5") == solved.current.summary
+    model.type(cell("Budget"), "300")
+    assert model.shown("Frontier!A3").endswith("Choose Frontier again.")
 
 
 def test_fit_writes_its_own_sheet_beside_the_results(calc, tmp_path):
@@ -169,8 +197,8 @@ def test_fit_writes_its_own_sheet_beside_the_results(calc, tmp_path):
 
 def test_the_cessions_sheet_goes_when_layers_are_asked_for_again(model):
     for contract, sheets in (
-        ("free", ["Results", "Diagnostics", "Cessions"]),
-        ("comonotone", ["Results", "Diagnostics"]),
+        ("free", ["Results", "Comparison", "Diagnostics", "Cessions"]),
+        ("comonotone", ["Results", "Comparison", "Diagnostics"]),
     ):
         model.type(cell("Contract class"), contract)
         assert model.command("optimise") == ["", False]
@@ -224,7 +252,7 @@ def test_a_bad_input_is_selected_and_old_results_stay_whole(model):
     text, failed = model.command("optimise")
     assert (failed, model.selection()) == (True, "$Losses.$A$100")
     assert text.startswith("Losses!A100: the cell holds the error #N/A")
-    assert (model.values("Results!A4:J40"), len(model.sheets())) == (before, 5)
+    assert (model.values("Results!A4:J40"), len(model.sheets())) == (before, 6)
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "ods"])
@@ -260,7 +288,7 @@ def test_a_sheet_of_the_users_is_never_overwritten(model):
     model.type("Results!A2", "My own results")
     for _ in range(2):
         model.command("optimise")
-    assert model.sheets()[3:] == ["Results", "xlrisk Results", "Diagnostics"]
+    assert model.sheets()[3:] == ["Results", "xlrisk Results", "Comparison", "Diagnostics"]
     assert model.shown("Results!A2") == "My own results"
 
 
@@ -333,7 +361,7 @@ def test_a_broken_installation_shows_errors_and_uninstall_is_clean(calc, tmp_pat
     calc.start()
     calc.open(template_path("transfer"))
     calc.type("Guide!D1", "=XLR_VERSION()")
-    assert (calc.shown("Guide!D1")[:3], len(calc.menu())) == ("Err", 6)
+    assert (calc.shown("Guide!D1")[:3], len(calc.menu())) == ("Err", 9)
     calc.stop()
 
     assert calc.xlrisk("uninstall").returncode == 0

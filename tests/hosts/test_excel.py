@@ -66,7 +66,11 @@ def test_optimise_reads_unsaved_edits_in_blocks_and_adds_sheets_with_charts(app,
     sellers = [xlrisk.Seller("Re A", "EV(120%)"), xlrisk.Seller("Re B", "1.05*Wang(0.35)", fixed_cost=5)]
     results = book.sheets["Results"]
     assert xlrisk.optimise(losses, "TVaR(99%)", sellers, budget=400).summary in results._cells.values()
-    assert (book.sheet_names, results._charts, book._selected) == ([*SHEETS, "Diagnostics"], 4, ("Results", 1, 1))
+    assert (book.sheet_names, results._charts, book._selected) == (
+        [*SHEETS, "Comparison", "Diagnostics"],
+        4,
+        ("Results", 1, 1),
+    )
     assert results._cells[3, 1].startswith("=IF(")
     assert (app._alerts, list(app.books._open)) == ([], [BOOK])
     assert "xlrisk: solving" in app._bar
@@ -107,7 +111,7 @@ def test_protected_and_referred_to_workbooks(app):
     assert press(app, "optimise").sheet_names == SHEETS
     assert "structure is protected" in app._alerts[0][0]
     app._locked, app._referred = False, True
-    assert press(app, "optimise").sheet_names[3:] == ["Earlier Results", "Results", "Diagnostics"]
+    assert press(app, "optimise").sheet_names[3:] == ["Earlier Results", "Results", "Comparison", "Diagnostics"]
 
 
 def test_buttons_that_need_no_workbook(app, tmp_path, monkeypatch):

@@ -268,3 +268,34 @@ def test_triggers_have_a_header_if_the_losses_do(header):
     given = (losses, "Mean", [["A", "Mean", None, None, "Theirs"]], None, None, perils, terms, models)
     assert [row[1:4] for row in call("SHARE", *given)[1:]] == [["100% of unlimited xs 0", "Loss", "Wind"]]
     assert {row[0]: row[1] for row in call("FAIR_PREMIUMS", *given)}["Whole gain"] == pytest.approx(0.2 * 10 + 0.1 * 2)
+
+
+def test_evaluate_by_hand_and_on_the_table_that_optimise_spills():
+    programme = [
+        ["Attachment", "Limit", "Premium", "Reinstatements", "Reinstatement premium"],
+        [10.0, 10.0, 3.0, 1.0, 1.0],
+    ]
+    events = (column(8.0, 30.0, 12.0, 18.0, 40.0, 14.0), programme, "VaR(90%)", None, [["Number of years", 4.0]])
+    figures = {row[0]: row[1:] for row in call("EVALUATE", *events, column(1.0, 1.0, 2.0, 2.0, 2.0, 3.0))}
+    assert (figures["VaR(90%)"], figures["Expected reinstatement premium"]) == ([70, 56], [0, pytest.approx(1.8)])
+    assert call("EVALUATE", TEN, [[50.0, "unlimited", 0.5, 4.0]], "Mean")[1] == ["Mean", 55, pytest.approx(51.5)]
+    assert (
+        "'Annual limt' is not a known header"
+        in call("EVALUATE", TEN, [["Limit", "Annual limt"], [1.0, 2.0]], "Mean").reason
+    )
+
+    problem = (TEN, "TVaR(80%)", "EV(50%)", 12.0)
+    net_risk = dict(call("DIAGNOSTICS", *problem))["Net risk"]
+    assert call("EVALUATE", TEN, call("OPTIMISE", *problem), "TVaR(80%)")[1][2] == pytest.approx(net_risk)
+
+
+def test_the_frontier_has_a_row_for_each_value():
+    titles, *rows = call("FRONTIER", "Exponential(1000)", "TVaR(99%)", "EV(100%)", [[400.0, 200.0]])
+    assert titles[:3] == ["Budget", "Premium", "Risk plus premium"]
+    assert [row[2] for row in rows] == pytest.approx([1000 * math.log(2000 / spend) + spend for spend in (200, 400)])
+    terms = [["What to vary", "level"], ["Budget", 200.0]]
+    assert [row[:2] for row in call("FRONTIER", "Exponential(1000)", "TVaR(99%)", "EV(100%)", 0.95, None, terms)] == [
+        ["Buyer's level", "Premium"],
+        [0.95, pytest.approx(200)],
+    ]
+    assert "also given among the terms" in call("OPTIMISE", TEN, "Mean", "Mean", 1.0, None, [["Budget", 2.0]]).reason

@@ -112,7 +112,7 @@ def test_inserted_rows_columns_and_notes_break_nothing(tmp_path):
     for label in ("Budget", "Re B", "Name", "Buyer"):
         sheet.insert_rows(find(sheet, label).row, 2)
     find(sheet, "Budget").offset(row=-1).value = "Agreed with the board in May"
-    find(sheet, "Re B").offset(column=7).value = "Quote expires in June"
+    find(sheet, "Re B").offset(column=11).value = "Quote expires in June"
     for moved in (sheet, book["Losses"]):
         moved.insert_rows(1, 3)
         moved.insert_cols(1, 2)

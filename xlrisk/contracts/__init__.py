@@ -1,6 +1,6 @@
 """Contracts: layers as a slip states them, the tower that the solvers work on, and amounts row by row."""
 
-from xlrisk.contracts.layers import GROSS, Layer, ceded, ceded_on, retained_layers
+from xlrisk.contracts.layers import GROSS, Layer, ceded, ceded_on, exposure, retained_layers
 from xlrisk.contracts.schedule import (
     CONTRACT_CLASSES,
     Cession,
@@ -26,6 +26,7 @@ __all__ = [
     "Tower",
     "ceded",
     "ceded_on",
+    "exposure",
     "layers_of",
     "retained_layers",
     "takes_any",

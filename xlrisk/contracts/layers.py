@@ -29,6 +29,12 @@ class Layer:
         limit = None if math.isinf(exhaustion) else float(exhaustion - attachment)
         return Layer(float(attachment), limit, float(share))
 
+    def rounded(self, step: float) -> "Layer":
+        """With its limit a clean multiple, after subtraction has left an error in the last bits."""
+        if not (step and self.limit):
+            return self
+        return Layer(self.attachment, float(f"{round(self.limit / step) * step:.14g}"), round(self.share, 12))
+
     def __str__(self) -> str:
         limit = "unlimited" if self.limit is None else amount(self.limit)
         return f"{percent(self.share)} of {limit} xs {amount(self.attachment)}"
@@ -59,3 +65,8 @@ def retained_layers(layers: Sequence[Layer]) -> list[Layer]:
 
 def ceded_on(layers: Sequence[Layer], loss: float) -> float:
     return float(ceded(layers, np.array(loss)))
+
+
+def exposure(layers: Sequence[Layer]) -> float:
+    """The most that the layers can pay together, on one loss of each line."""
+    return math.fsum(layer.share * (math.inf if layer.limit is None else layer.limit) for layer in layers)

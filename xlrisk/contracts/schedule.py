@@ -28,7 +28,7 @@ class Schedule:
     def all_kept(losses: Floats, parties: int) -> "Schedule":
         return Schedule(np.eye(parties)[:, [KEPT]] * losses)
 
-    def cession(self, party: int) -> Cession:
+    def cession(self, party: int, unlimited: bool = True) -> Cession:
         return self.amounts[party] if self.amounts[party].any() else ()
 
     def largest_payouts(self) -> Floats:

@@ -48,6 +48,12 @@ class Tower:
         shares = np.where(self.shares < dust, 0.0, self.shares)
         return Tower(self.edges, shares / shares.sum(axis=0))
 
+    def capped(self, most: Floats) -> "Tower":
+        """The owner takes back whatever is above these shares."""
+        shares = np.minimum(self.shares, most)
+        shares[KEPT] += (self.shares - shares).sum(axis=0)
+        return Tower(self.edges, shares)
+
     def cut_at(self, points: Floats) -> "Tower":
         """The same contract, with edges at these points too."""
         edges = np.union1d(self.edges, points)
@@ -58,11 +64,11 @@ class Tower:
         bands = int(np.searchsorted(self.edges[:-1], top))
         return Tower(np.r_[self.edges[:bands], top], self.shares[:, :bands])
 
-    def cession(self, party: int) -> tuple[Layer, ...]:
-        """One party's layers. The top band is unlimited: nothing is known of losses above it."""
+    def cession(self, party: int, unlimited: bool = True) -> tuple[Layer, ...]:
+        """One party's layers. The top band is `unlimited`: nothing is known of losses above it."""
         shares = self.shares[party]
         starts = np.flatnonzero(np.r_[True, np.abs(np.diff(shares)) > 1e-13])
-        edges = np.r_[self.edges[starts], math.inf]
+        edges = np.r_[self.edges[starts], math.inf if unlimited else self.edges[-1]]
         return tuple(Layer.between(*band) for band in zip(edges, edges[1:], shares[starts]) if band[2] > 0)
 
     def largest_payouts(self) -> Floats:

@@ -7,18 +7,25 @@ from xlrisk.errors import InputError, suggest
 from xlrisk.functions.cells import Cells, Strip
 from xlrisk.losses import Losses
 from xlrisk.measures import Measure, parse_measure
-from xlrisk.model import schema, simulation, tabulated
+from xlrisk.model import schema, simulation, tabulated, treaties
 from xlrisk.model.fields import Entry, Fields
 from xlrisk.model.from_arguments import Arguments
-from xlrisk.model.source import Needs, line_names
+from xlrisk.model.source import Needs, Source, line_names
 from xlrisk.tables import totals
 from xlrisk.tables.grid import is_blank, plain, text_of
 from xlrisk.tables.loss_table import LossTable, joined, stacked
 from xlrisk.tables.years import read_key, read_labels
-from xlrisk.wording import listed, percent, shortened
+from xlrisk.wording import listed, shortened
 
-_LAYER = schema.Section(
-    "layers", "Layers", tuple(schema.Key(name, name, "") for name in ("attachment", "limit", "share"))
+_SPILLED = (
+    "seller",
+    "layer",
+    "expected loss",
+    "rate on line",
+    "chance of attaching",
+    "chance of exhausting",
+    "status",
+    "row",
 )
 _TERMS = {
     "Minimum premium": (schema.TERMS, "min_premium"),
@@ -31,6 +38,14 @@ _TERMS = {
     "Reporting threshold": (schema.MODELS, "threshold"),
     "Number of years": (schema.LOSSES, "years"),
     "Basis": (schema.LOSSES, "basis"),
+    "Maximum risk": (schema.TERMS, "max_risk"),
+    "Maximum layers": (schema.TERMS, "max_layers"),
+    "Rounding": (schema.TERMS, "rounding"),
+    "Budget": (schema.TERMS, "budget"),
+    "What to vary": (schema.FRONTIER, "vary"),
+    "Points": (schema.FRONTIER, "points"),
+    "Seller": (schema.FRONTIER, "seller"),
+    "Yardstick": (schema.FRONTIER, "yardstick"),
     "Maximum bonus": (schema.TERMS, "max_bonus"),
     "Bonus trigger": (schema.TERMS, "bonus_trigger"),
 }
@@ -85,13 +100,18 @@ def samples(losses: Cells) -> LossTable:
     return stacked(tables, "Loss")
 
 
+def source_of(losses: Cells, weights: Cells, year: Cells, entries: Mapping[str, Entry], measure: Measure) -> Source:
+    """`entries` are any further keys of the losses."""
+    table = loss_table(losses, weights, year)
+    if isinstance(table, LossTable):
+        return tabulated.from_table(table, Fields(schema.LOSSES, losses.place(), dict(entries)), Needs([measure]))
+    fields = Fields(schema.LOSSES, table.place, {"distribution": table, **entries})
+    return simulation.from_distribution(fields, Needs([measure]))
+
+
 def valued_losses(losses: Cells, weights: Cells, measure: Measure, layers: Sequence[Layer]) -> Losses:
     """Of one line."""
-    table, needs = loss_table(losses, weights), Needs([measure])
-    if isinstance(table, LossTable):
-        source = tabulated.from_table(table, Fields(schema.LOSSES, losses.place()), needs)
-    else:
-        source = simulation.from_distribution(Fields(schema.LOSSES, table.place, {"distribution": table}), needs)
+    source = source_of(losses, weights, NOTHING, {}, measure)
     if not source.portfolio.single:
         raise InputError("give one column or one row. For several lines, add them up first.", losses.place())
     if source.warnings and any(layer.limit is None for layer in layers):  # one cell has no room for a warning
@@ -178,7 +198,7 @@ def terms(cells: Cells) -> Arguments:
 
 def layers(cells: Cells, losses: Cells) -> list[Layer]:
     """Rows of attachment, limit and share; or any table with those headers, such as XLR_OPTIMISE spills."""
-    rows, keys = cells.entries, [key.name for key in _LAYER.keys]
+    rows, keys = cells.entries, ["attachment", "limit", "share"]
     if any(plain(entry.value) in keys for entry in rows[0]):
         named = {plain(entry.value) for entry in rows[0]}
         # A misspelt Share would otherwise be read as 100%.
@@ -189,16 +209,26 @@ def layers(cells: Cells, losses: Cells) -> list[Layer]:
         stated = [dict(zip(keys, row)) for row in rows]
     else:
         raise InputError("give a row for each layer: attachment, limit and, if not 100%, share.", cells.place())
-    found = [_layer(Fields(_LAYER, cells.place(), row)) for row in stated]
-    for layer in found:
-        above = layer.attachment * (1 + 1e-12)
-        if (placed := sum(other.share for other in found if other.attachment <= above < other.exhaustion)) > 1 + 1e-9:
-            raise InputError(
-                f"the layers overlap, ceding {percent(placed)} of losses just above {layer.attachment:g}. "
-                "Lower a share or a limit.",
-                cells.place(),
-            )
-    return [layer for layer in found if layer.share]
+    rows_of = (Fields(schema.CURRENT, cells.place(), row) for row in stated)
+    found = [(treaties.layer(fields), fields) for fields in rows_of if fields.fraction("share", 1.0)]
+    treaties.refuse_overlap(found)
+    return [layer for layer, _ in found]
+
+
+def programme(cells: Cells) -> list[Fields]:
+    """Today's programme, laid out as on the Model sheet. Without headers there is no Line column."""
+    rows, section = cells.entries, schema.CURRENT
+    labels = {label: key.name for label, key in section.labels.items()}
+    if any(plain(entry.value) in labels for entry in rows[0]):
+        # Of other columns, only those that XLR_OPTIMISE spills: a misspelt Annual limit must not go unnoticed.
+        kept = [at for at, entry in enumerate(rows[0]) if plain(entry.value) not in _SPILLED]
+        headers, *body = ([row[at] for at in kept] for row in rows)
+        stated = _by_header(headers, body, labels, others_allowed=False)
+    elif len(rows[0]) >= len(section.keys):
+        raise InputError("this table has too many columns for one without headers. Include its headers.", cells.place())
+    else:
+        stated = [dict(zip((key.name for key in section.keys[1:]), row)) for row in rows]
+    return [fields for row in stated if (fields := Fields(section, cells.place(), row)).fraction("share", 1.0)]
 
 
 def _on_line(rows: list[dict[str, Entry]], losses: Cells) -> list[dict[str, Entry]]:
@@ -211,13 +241,3 @@ def _on_line(rows: list[dict[str, Entry]], losses: Cells) -> list[dict[str, Entr
         names = listed(list(dict.fromkeys(text_of(row["line"].value) for row, line in zip(rows, named) if line)))
         raise InputError(f"the layers are on {shortened(names)}. Give one such line, with its header.", losses.place())
     return rows
-
-
-def _layer(fields: Fields) -> Layer:
-    share = fields.fraction("share", 1.0)
-    if not share:
-        return Layer(0.0, None, 0.0)
-    fields.require("attachment", "0")
-    fields.require("limit", "1000, or the word unlimited")
-    unlimited = plain(fields.raw("limit")) == "unlimited"
-    return Layer(fields.amount("attachment", 0.0), None if unlimited else fields.amount("limit", 0.0), share)

@@ -16,11 +16,12 @@ from xlrisk.functions.cells import Cells
 from xlrisk.functions.registry import FUNCTIONS, Argument, Function, NoAnswer, Value, function
 from xlrisk.functions.spills import Table
 from xlrisk.measures import Measure
-from xlrisk.model import model_sets, schema, simulation, tabulated
-from xlrisk.model.fields import Fields
+from xlrisk.model import model_sets, schema, simulation, tabulated, treaties
+from xlrisk.model.fields import Fields, Statement
 from xlrisk.model.source import Needs
+from xlrisk.problems import current
 from xlrisk.problems.diagnostics import CURVE, exceedance
-from xlrisk.report import group, sharing, transfer
+from xlrisk.report import comparison, frontier, group, sharing, transfer
 from xlrisk.report.fits import fit_table, outlier_table
 from xlrisk.report.models import crossed
 from xlrisk.tables.loss_table import LossTable
@@ -55,14 +56,15 @@ PROBLEM = (
     Argument(
         "sellers",
         "One premium principle, such as EV(25%), or a list of them. Or a row for each seller: "
-        "name, premium principle and, if wanted, own measure, weight and fixed cost.",
+        "name, premium principle and, if wanted, own measure, weight and fixed cost; under headers, any column of the "
+        "Model sheet's.",
     ),
     Argument("budget", "The most to spend on premiums. Left out, there is no limit.", optional=True),
     WEIGHTS,
     Argument(
         "terms",
-        "Two columns, name and value, for any of: Minimum premium, Rational, Buyer weight, Pricing, Number of years, "
-        "Basis.",
+        "Two columns, name and value, for any of: Maximum layers, Rounding, Maximum risk, Minimum premium, Rational, "
+        "Buyer weight, Pricing, Number of years, Basis.",
         optional=True,
     ),
     YEAR,
@@ -71,7 +73,9 @@ GROUP = (
     Argument("losses", "A column of losses for each entity, under its header. A row is one joint scenario."),
     Argument("entities", "A row for each entity: name, loss column, risk measure and, if wanted, transfer limit."),
     WEIGHTS,
-    Argument("terms", "Two columns, name and value, for Number of years and Basis.", optional=True),
+    Argument(
+        "terms", "Two columns, name and value, for Maximum layers, Rounding, Number of years and Basis.", optional=True
+    ),
     YEAR,
 )
 SAMPLE = Argument("losses", "One column or row of losses.")
@@ -109,7 +113,8 @@ SHARE = (
     ),
     Argument(
         "terms",
-        "Two columns, name and value, for any of: Maximum bonus, Bonus trigger, Buyer models, Pareto repair.",
+        "Two columns, name and value, for any of: Maximum bonus, Bonus trigger, Buyer models, Pareto repair, Maximum "
+        "layers, Rounding.",
         optional=True,
     ),
     Argument("models", "Families to fit, or a column of probabilities for each model, under its name.", optional=True),
@@ -194,7 +199,7 @@ def optimise(*problem: Cells) -> Table:
 def retention(*problem: Cells) -> float:
     """The lowest attachment of the optimal programme for one line; #N/A if it is best to buy nothing."""
     solution = solves.transfer(*problem)
-    if solution.status != "optimal":  # a lone number cannot carry its gap
+    if solution.status != "optimal" and solution.simplicity_cost is None:  # a lone number cannot carry its gap
         raise XlriskError(solution.summary)
     if solution.lines:
         raise InputError("each line has its own retention. Read them from XLR_OPTIMISE.", problem[0].place())
@@ -220,6 +225,64 @@ def diagnostics(*problem: Cells) -> Table:
         ["Value of more budget", solution.budget_value],
     ]
     return [*figures, *spills.remarks(solution)]
+
+
+@function(
+    "XLR_FRONTIER",
+    *PROBLEM[:3],
+    Argument(
+        "values", "The budgets, or the values of whatever the terms vary. Left out, 25 are chosen.", optional=True
+    ),
+    WEIGHTS,
+    Argument(
+        "terms",
+        "As in XLR_OPTIMISE; and What to vary (budget, level, loading or weight), Points, Seller, Yardstick, Budget.",
+        optional=True,
+    ),
+    YEAR,
+    example="Losses, Measure, Sellers, Budgets",
+    spills=True,
+)
+def frontier_points(*problem: Cells) -> Table:
+    """The best programme's premium and risk at each budget, or as a level, a loading or the weights vary."""
+    found = solves.frontier(*problem)
+    warnings = spills.wrapped([("Warning", text) for text in found.warnings])
+    return spills.padded([*spills.plain(frontier.table(found, whole=True)), *warnings])
+
+
+@function(
+    "XLR_EVALUATE",
+    LINES,
+    Argument(
+        "programme",
+        "A row for each layer: attachment, limit, share, premium and, for events, reinstatements, their premium, "
+        "aggregate deductible and annual limit. Or a table with headers, as on the Model sheet or from XLR_OPTIMISE.",
+    ),
+    PROBLEM[1],
+    WEIGHTS,
+    Argument("terms", "Two columns, name and value, for Number of years and Basis.", optional=True),
+    YEAR,
+    example="Losses, Programme, Measure",
+    spills=True,
+)
+def evaluate(losses: Cells, programme: Cells, measure: Cells, weights: Cells, terms: Cells, year: Cells) -> Table:
+    """Any programme's risk, spend and return periods, gross and net. The net figures include all premiums."""
+    chosen, stated, rows = arguments.measure(measure), dict(arguments.terms(terms)), arguments.programme(programme)
+    for entry in (entry for section, own in stated.items() if section is not schema.LOSSES for entry in own.values()):
+        raise InputError("this term has no part in valuing a programme. Remove it.", entry.place)
+    source = arguments.source_of(losses, weights, year, stated[schema.LOSSES], chosen)
+    with Statement(programme.place(), {schema.CURRENT.name: rows}).placed():
+        ledger = current.Ledger(source.portfolio, treaties.programme(rows, source.portfolio))
+        found = current.valued([source.portfolio], chosen, ledger)
+    table: list[spills.Row] = [
+        ["Figure", "Gross", "Net"],
+        [chosen.name, found.gross_risk, found.objective],
+        ["Premium", 0.0, found.premium],
+        ["Expected reinstatement premium", 0.0, found.spend - found.premium],
+        ["Expected recovery", 0.0, sum(layer.expected_loss for layer in found.layers)],
+        *((comparison.title_of(at), at.gross, comparison.with_premium(at, found.premium)) for at in found.statistics),
+    ]
+    return spills.padded([*table, *spills.wrapped([("Warning", text) for text in source.warnings])])
 
 
 @function("XLR_SHARE", *SHARE, example="Losses, Measure, Partners", spills=True)

@@ -13,6 +13,8 @@ from xlrisk.model.fields import Entry
 from xlrisk.model.from_arguments import Arguments, in_arguments
 from xlrisk.model.model import Model
 from xlrisk.problems.solution import Solution
+from xlrisk.studies import frontier as sweeps
+from xlrisk.studies.frontier import Frontier
 from xlrisk.tables.grid import plain
 from xlrisk.tables.loss_table import LossTable
 
@@ -28,6 +30,15 @@ def transfer(
     table = arguments.loss_table(losses, weights, year)
     stated = [(schema.BUYER, {"measure": measure.single}), (schema.TERMS, {"budget": budget.single})]
     return _solution(table, [*arguments.sellers(sellers), *stated, *arguments.terms(terms)])
+
+
+def frontier(
+    losses: Cells, measure: Cells, sellers: Cells, values: Cells, weights: Cells, terms: Cells, year: Cells
+) -> Frontier:
+    listed = {} if values.is_empty else {"values": values.listed}
+    stated = [*arguments.sellers(sellers), (schema.BUYER, {"measure": measure.single}), (schema.FRONTIER, listed)]
+    model = Model(in_arguments(arguments.loss_table(losses, weights, year), [*stated, *arguments.terms(terms)]))
+    return sweeps.frontier(model, Clock(TIME_LIMIT))
 
 
 def robust(
@@ -80,7 +91,7 @@ def group(losses: Cells, entities: Cells, weights: Cells, terms: Cells, year: Ce
 def _solution(table: LossTable | Entry, stated: Arguments) -> Solution:
     key = (_fingerprint(table), *((section.name, _values(entries)) for section, entries in stated))
     if key not in solved:
-        solved[key] = Model(in_arguments(table, stated)).solve(Clock(TIME_LIMIT))
+        solved[key] = Model(in_arguments(table, stated)).solve(Clock(TIME_LIMIT), brief=True)
         if len(solved) > CAPACITY:
             solved.popitem(last=False)
     solved.move_to_end(key)

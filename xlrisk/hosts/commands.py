@@ -17,9 +17,14 @@ from xlrisk.model.model import Model
 from xlrisk.model.stated import Stated, in_book
 from xlrisk.problems.group import Group
 from xlrisk.report import fits
+from xlrisk.report import frontier as frontier_report
+from xlrisk.report import stability as stability_report
+from xlrisk.report.comparison import COMPARISON
 from xlrisk.report.content import Report
-from xlrisk.report.pages import PAGES, report_of
+from xlrisk.report.pages import PAGES, comparison_of, report_of
 from xlrisk.report.xlsx import workbook_bytes
+from xlrisk.studies.frontier import frontier
+from xlrisk.studies.stability import stability
 from xlrisk.wording import amount, counted
 
 HELP_PAGE = Path(__file__).with_name("help.html")
@@ -55,7 +60,14 @@ def _dispatch(command: str, host: Host, book: OpenBook | None) -> Reply:
         return Reply() if webbrowser.open(HELP_PAGE.as_uri()) else Reply(f"Open this page in a browser: {HELP_PAGE}")
     if name == "selftest":
         return Reply(*self_test.run(host, partial(optimise, host)))
-    on_a_book: dict[str, Callable[[Host, OpenBook], Reply]] = {"check": _check, "fit": _fit, "optimise": optimise}
+    on_a_book: dict[str, Callable[[Host, OpenBook], Reply]] = {
+        "check": _check,
+        "fit": _fit,
+        "optimise": optimise,
+        "compare": _compare,
+        "frontier": _frontier,
+        "stability": _stability,
+    }
     if book is None:
         raise InputError("No workbook is open. Open a model, or choose New from template.")
     return on_a_book[name](host, book)
@@ -92,18 +104,41 @@ def _check(host: Host, book: OpenBook) -> Reply:
 
 def optimise(host: Host, book: OpenBook) -> Reply:
     model = Model(_load(host, book))
+    return _written(host, book, report_of(model, model.solve(_clock(host))), PAGES, model, "Optimise")
+
+
+def _compare(host: Host, book: OpenBook) -> Reply:
+    model = Model(_load(host, book))
+    model.require_current()
+    return _written(host, book, comparison_of(model, model.solve(_clock(host))), (COMPARISON,), model, "Compare")
+
+
+def _frontier(host: Host, book: OpenBook) -> Reply:
+    model = Model(_load(host, book))
+    report = frontier_report.report_of(model.name, frontier(model, _clock(host)))
+    return _written(host, book, report, (frontier_report.FRONTIER,), model, "Frontier")
+
+
+def _stability(host: Host, book: OpenBook) -> Reply:
+    model = Model(_load(host, book))
+    report = stability_report.report_of(model.name, stability(model, _clock(host)))
+    return _written(host, book, report, (stability_report.STABILITY,), model, "Stability")
+
+
+def _clock(host: Host) -> Clock:
     host.status("xlrisk: solving")
-    solution = model.solve(Clock(DEFAULT_TIME_LIMIT, lambda message: host.status(f"xlrisk: solving, {message}")))
-    return _written(host, book, report_of(model, solution), PAGES, model)
+    return Clock(DEFAULT_TIME_LIMIT, lambda message: host.status(f"xlrisk: solving, {message}"))
 
 
 def _fit(host: Host, book: OpenBook) -> Reply:
     fitting = Fitting(_load(host, book))
     found = fitting.fit(Clock(None, lambda message: host.status(f"xlrisk: {message}")))
-    return _written(host, book, fits.report_of(fitting, found), (fits.FIT,), fitting)
+    return _written(host, book, fits.report_of(fitting, found), (fits.FIT,), fitting, "Fit")
 
 
-def _written(host: Host, book: OpenBook, report: Report, outdated: Sequence[str], model: Model | Fitting) -> Reply:
+def _written(
+    host: Host, book: OpenBook, report: Report, outdated: Sequence[str], model: Model | Fitting, button: str
+) -> Reply:
     host.status("xlrisk: writing the results")
     report = freshness.watched(report, model)
     with tempfile.TemporaryDirectory(dir=host.scratch, ignore_cleanup_errors=True) as folder:
@@ -111,7 +146,7 @@ def _written(host: Host, book: OpenBook, report: Report, outdated: Sequence[str]
         path = Path(folder) / f"xlrisk-{Path(folder).name}.xlsx"
         path.write_bytes(workbook_bytes(report))
         pages = [page.name for page in report.pages]
-        names, kept = result_sheets.replace(book, path, pages, outdated, freshness.banner(model))
+        names, kept = result_sheets.replace(book, path, pages, outdated, freshness.banner(model, button))
     book.select(names[0], "A1")
     if kept:
         return Reply(

@@ -31,7 +31,7 @@ def watched(report: Report, model: Model | Fitting) -> Report:
     return replace(report, pages=(replace(first, snapshot=_snapshot(model)), *others))
 
 
-def banner(model: Model | Fitting) -> str:
+def banner(model: Model | Fitting, button: str = "Optimise") -> str:
     """For the report's first page."""
     grid, snapshot = _model_sheet(model), _snapshot(model)
     rows, columns = len(snapshot) + _SPARE_ROWS * (len(snapshot) == len(grid.rows)), max(map(len, snapshot))
@@ -48,7 +48,7 @@ def banner(model: Model | Fitting) -> str:
     ]
     if footprint := model.source.footprint:
         checks += _loss_checks(footprint)
-    stale = STALE.replace("Optimise", "Fit") if isinstance(model, Fitting) else STALE
+    stale = STALE.replace("Optimise", button)
     return f'=IF(IFERROR(AND({",".join(checks)}),FALSE),"","{stale}")'
 
 

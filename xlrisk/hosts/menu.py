@@ -40,6 +40,24 @@ BUTTONS = (
         "CalculateNow",
     ),
     Button(
+        "compare",
+        "Compare",
+        "Set today's programme beside the optimum, on the Comparison sheet.",
+        "ReviewCompareTwoVersions",
+    ),
+    Button(
+        "frontier",
+        "Frontier",
+        "Plot risk against spend, or sweep a level, a loading or the weights.",
+        "ChartTypeXYScatterInsertGallery",
+    ),
+    Button(
+        "stability",
+        "Stability",
+        "Resample the losses, to see how sure the layers and their benefit are.",
+        "ChartErrorBars",
+    ),
+    Button(
         "repair",
         "Repair formulas",
         "Mend xlrisk formulas that show #NAME? or point to the add-in on another computer.",

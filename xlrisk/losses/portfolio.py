@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlrisk.arrays import Floats, Indices, sums_by
+from xlrisk.arrays import Floats, Indices, joined_ranges, sums_by
 from xlrisk.contracts import GROSS, Cession, ContractClass, Cover, Layer, ceded, ceded_on, layers_of, retained_layers
 from xlrisk.losses.base import Losses
 from xlrisk.losses.sample import Sample
@@ -175,17 +175,22 @@ class Scenarios(Portfolio):
         kinds = np.arange(len(names) // len(self.names))[:, None] == kind_of_row
         return Scenarios(names, (self.amounts[:, None] * kinds).reshape(len(names), -1), self.weights, self.years)
 
+    def taken(self, scenarios: Indices) -> tuple["Scenarios", Indices]:
+        """These scenarios, each as often as it is listed; and the rows that they are made of."""
+        weights = None if self.weights is None else self.weights[scenarios]
+        if not self.years:
+            return Scenarios(self.names, self.amounts[:, scenarios], weights), scenarios
+        events = np.bincount(self.years.of_row, minlength=self.count)
+        firsts, counts = (np.cumsum(events) - events)[scenarios], events[scenarios]
+        rows = np.argsort(self.years.of_row, kind="stable")[joined_ranges(firsts, counts)]
+        years = Years(np.repeat(np.arange(len(scenarios)), counts), len(scenarios))
+        return Scenarios(self.names, self.amounts[:, rows], weights, years), rows
+
     def thinned(self, step: int) -> "Scenarios":
         """Of each so many scenarios in order of size, the middle one with the weight of them all."""
         order, starts = np.argsort(-self.totals(self.amounts.sum(axis=0))), np.arange(0, self.count, step)
         weights = np.add.reduceat(np.ones(self.count) if self.weights is None else self.weights[order], starts)
-        kept = order[np.minimum(starts + step // 2, self.count - 1)]
-        if not self.years:
-            return Scenarios(self.names, self.amounts[:, kept], weights)
-        places = np.full(self.count, -1)
-        places[kept] = np.arange(len(kept))
-        rows = places[self.years.of_row] >= 0
-        return Scenarios(self.names, self.amounts[:, rows], weights, Years(places[self.years.of_row[rows]], len(kept)))
+        return self.taken(order[np.minimum(starts + step // 2, self.count - 1)])[0].under(weights)
 
     def paid(self, line: int, cession: Cession) -> Floats:
         return ceded(cession, self.amounts[line]) if isinstance(cession, tuple) else cession

@@ -46,6 +46,17 @@ MEAN = Mean()
 
 
 @dataclass(frozen=True)
+class Largest(Distortion):
+    """The most that can be paid on one loss, which is what a seller's capacity caps."""
+
+    def __call__(self, survival: Floats) -> Floats:
+        return (survival > 0).astype(float)
+
+
+LARGEST = Largest()
+
+
+@dataclass(frozen=True)
 class VaR(Distortion):
     """The lower quantile, min{z : P(Z <= z) >= level}."""
 

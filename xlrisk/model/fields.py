@@ -120,7 +120,7 @@ class Fields:
         """One of the choices; the first if left out."""
         value = plain(self.text(key) or choices[0])
         if value not in choices:
-            self.fail(key, f"'{shortened(value)}' is not a {self._label(key)}. {suggest(value, choices)}")
+            self.fail(key, f"'{shortened(value)}' is not a choice of {self._label(key)}. {suggest(value, choices)}")
         return next(choice for choice in choices if choice == value)
 
     def _label(self, key: str) -> str:
@@ -170,9 +170,9 @@ def refuse_newer(version: Entry) -> None:
         )
 
 
-def unknown_key(section: schema.Section, word: str, known: Iterable[str], place: Place) -> InputError:
+def unknown_key(section: schema.Section, word: str, known: Sequence[str], place: Place) -> InputError:
     homes = [other for other in schema.SECTIONS if other.find(word)]
-    if homes and section not in homes:
+    if homes and section not in homes and f"{word}s" not in known:
         home = f"under {homes[0].name}" if homes[0].name else "at the top"
         return InputError(f"'{word}' does not belong here. Move it {home}.", place)
     return InputError(f"'{shortened(word)}' is not known here. {suggest(word, known)}", place)

@@ -20,7 +20,10 @@ def in_arguments(losses: LossTable | Entry, arguments: Arguments) -> Stated:
         if section.repeats or not statement.all(section):
             statement.add(section, Place(section.name) if section in (schema.LOSSES, schema.MODELS) else place, entries)
         else:
-            statement.one(section).entries.update(entries)
+            known = statement.one(section)
+            for key in filter(known.has, entries):
+                known.fail(key, "this is also given among the terms. Keep only one.")
+            known.entries.update(entries)
     fields = statement.one(schema.LOSSES)
     if isinstance(losses, LossTable):
         return Stated(place.label, statement, partial(tabulated.from_table, losses, fields))

@@ -3,14 +3,12 @@
 from dataclasses import replace
 
 from xlrisk.clock import Clock
-from xlrisk.model import tasks
+from xlrisk.errors import InputError
+from xlrisk.model import schema, tasks
 from xlrisk.model.stated import Stated
-from xlrisk.problems import answer, commentary, group_answer
-from xlrisk.problems.group import Group
-from xlrisk.problems.sharing import answer as share_answer
-from xlrisk.problems.sharing import commentary as share_commentary
-from xlrisk.problems.sharing.problem import Share
 from xlrisk.problems.solution import Solution
+from xlrisk.problems.tasks import input_warnings, solve
+from xlrisk.problems.transfer import Transfer
 
 
 class Model:
@@ -24,25 +22,21 @@ class Model:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those that need no solve."""
-        match self.problem:
-            case Group():
-                found = group_answer.input_warnings(self.problem)
-            case Share():
-                found = share_commentary.input_warnings(self.problem)
-            case _:
-                found = commentary.input_warnings(self.problem)
-        return (*self.source.warnings, *found)
-
-    def solve(self, clock: Clock) -> Solution:
-        problem, source = self.problem, self.source
         with self.statement.placed():
-            match problem:
-                case Group():
-                    solution = group_answer.answer(problem, clock)
-                case Share():
-                    solution = share_answer.answer(problem, clock)
-                case _:
-                    solution = answer.answer(problem, clock)
+            return (*self.source.warnings, *input_warnings(self.problem))
+
+    def require_current(self) -> None:
+        if not (isinstance(self.problem, Transfer) and self.problem.current):
+            raise InputError(
+                "there is no programme to compare with. In a transfer, list the layers that you buy now under "
+                f"{schema.CURRENT.title} on the Model sheet, or as [[current]] in a TOML file.",
+                self.statement.one(schema.CURRENT).place,
+            )
+
+    def solve(self, clock: Clock, brief: bool = False) -> Solution:
+        source = self.source
+        with self.statement.placed():
+            solution = solve(self.problem, clock, brief)
         if solution.cessions:  # loss-free years have no row to stand in
             rows = tuple(source.labels)
             cessions = tuple(replace(part, amounts=part.amounts[: len(rows)]) for part in solution.cessions)

@@ -140,6 +140,9 @@ SELLERS = Section(
         Key("min_gain", "Minimum gain", "Optional: it wants this much above its own measure.", SHARE),
         Key("proposed_premium", "Proposed premium", "Optional: a premium of your own, to be tested.", SHARE),
         Key("models", "Models held", "Optional: it prices by the dearest. Blank: all."),
+        Key("capacity", "Capacity", "Optional: caps share times limit, over all its layers.", TRANSFER),
+        Key("min_attachment", "Lowest attachment", "Optional: it writes nothing below this.", TRANSFER),
+        Key("max_share", "Largest share", "Optional: of any layer, such as 50%.", TRANSFER),
     ),
     repeats=True,
     tasks=TRANSFER + SHARE,
@@ -175,11 +178,65 @@ TERMS = Section(
             "worst-case, regret against each model's own optimum, or the worst mixture.",
             TRANSFER,
         ),
-        Key("pareto_repair", "Pareto repair", "Yes: among equally robust programmes, take one that no other beats."),
+        Key(
+            "pareto_repair",
+            "Pareto repair",
+            "Yes: among equally robust programmes, take one that no other beats.",
+            TRANSFER + SHARE,
+        ),
+        Key(
+            "max_risk",
+            "Maximum risk",
+            "Optional: find the cheapest programme with risk plus premium within this.",
+            TRANSFER,
+        ),
+        Key("max_layers", "Maximum layers", "Optional: the most layers in all."),
+        Key(
+            "rounding", "Rounding", "Optional: attachments and limits are multiples of this, and shares whole per cent."
+        ),
         Key("buyer_share", "Buyer's share", "The part of the gain that the buyer keeps. Blank: 50%.", SHARE),
         Key("max_bonus", "Maximum bonus", "Optional: the most that the buyer is paid under the bonus trigger.", SHARE),
         Key("bonus_trigger", "Bonus trigger", "The trigger with no loss. Blank: the only such one.", SHARE),
     ),
-    tasks=TRANSFER + SHARE,
 )
-SECTIONS = (GENERAL, LOSSES, TRIGGERS, MODELS, BUYER, SELLERS, ENTITIES, TERMS)
+CURRENT = Section(
+    "current",
+    "Today's programme",
+    (
+        Key("line", "Line", "Optional: a row for each layer that you buy now."),
+        Key("attachment", "Attachment", "On the gross loss."),
+        Key("limit", "Limit", "For 100%, or the word unlimited."),
+        Key("share", "Share", "The part placed. Blank: 100%."),
+        Key("premium", "Premium", "As paid, for that share."),
+        Key("reinstatements", "Number of reinstatements", "Blank: unlimited and free."),
+        Key("reinstatement_premium", "Reinstatement premium", "100%, or one for each: 100%; 50%."),
+        Key("aggregate_deductible", "Aggregate deductible", "Optional: a year, for 100%."),
+        Key("annual_limit", "Annual limit", "Optional: for 100%."),
+        Key("basis", "Basis", "Optional: occurrence or aggregate."),
+    ),
+    repeats=True,
+    tasks=TRANSFER,
+)
+FRONTIER = Section(
+    "frontier",
+    "Frontier",
+    (
+        Key("vary", "What to vary", "For the Frontier button: budget, level, loading or weight."),
+        Key("values", "Values", "Optional: 100; 200; 400, or 90%; 99%. Blank: a range around the model's own."),
+        Key("points", "Points", "Optional: how many, if there are no values. Blank: 25."),
+        Key("seller", "Seller", "Whose loading to vary: the first value in its premium principle."),
+        Key("yardstick", "Yardstick", "Optional: one measure to judge all the points by."),
+    ),
+    tasks=TRANSFER,
+)
+STABILITY = Section(
+    "stability",
+    "Stability",
+    (
+        Key("resamples", "Resamples", "How many samples the Stability button solves. Blank: 200."),
+        Key("folds", "Folds", "Of the cross-validation. Blank: 5."),
+        Key("sizes", "Sample sizes", "With one distribution: the sizes of the samples to draw. Blank: 150; 500."),
+        Key("seed", "Seed", "Of those samples and folds."),
+    ),
+)
+SECTIONS = (GENERAL, LOSSES, TRIGGERS, MODELS, BUYER, SELLERS, ENTITIES, TERMS, CURRENT, FRONTIER, STABILITY)

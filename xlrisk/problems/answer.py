@@ -8,18 +8,22 @@ from dataclasses import replace
 from xlrisk.clock import Clock
 from xlrisk.contracts import Cover
 from xlrisk.errors import TermError
-from xlrisk.problems import commentary, crossing, diagnostics, robust, signable
+from xlrisk.problems import commentary, crossing, diagnostics, market, robust, signable
 from xlrisk.problems.audit import audit
 from xlrisk.problems.proof import Proof
 from xlrisk.problems.robust import Robust
 from xlrisk.problems.search import Optimum, search
 from xlrisk.problems.solution import Solution
 from xlrisk.problems.transfer import Transfer
+from xlrisk.solvers.form import Form
 from xlrisk.solvers.methods import Method
 
 
-def answer(problem: Transfer, clock: Clock, method: Method | None = None) -> Solution:
-    """`method` is chosen automatically; it can be forced where there is one model."""
+def answer(problem: Transfer, clock: Clock, method: Method | None = None, brief: bool = False) -> Solution:
+    """`method` is chosen automatically; it can be forced where there is one model.
+
+    Unless `brief`, an optimum of many thin layers comes with a programme of a few.
+    """
     own = robust.own_optima(problem, clock.portion(0.3)) if problem.models else []
     problem, offset = robust.aimed(problem, own) if own else (problem, 0.0)
     # A regret is no surer than the optima that it is measured from.
@@ -31,18 +35,38 @@ def answer(problem: Transfer, clock: Clock, method: Method | None = None) -> Sol
         forced = method if stated is problem else None
         return Robust(stated, search(stated, time, forced, audit(stated, start) if start else None))
 
-    def solution(found: Robust) -> Solution:
-        proof = max(_proof(found.problem, optimum) for optimum in (found.optimum, *benchmarks))
+    def solution(found: Robust, proof: Proof | None = None) -> Solution:
+        proof = proof or max(_proof(found.problem, optimum) for optimum in (found.optimum, *benchmarks))
         plain = _solution(found.problem, found.optimum, proof, clock)
-        return replace(plain, objective=plain.objective - offset, bound=plain.bound - offset)
+        plain = replace(plain, objective=plain.objective - offset, bound=plain.bound - offset)
+        return crossing.crossed(plain, found, own) if own and found.problem.contract == problem.contract else plain
+
+    def simple(exact: Robust, form: Form) -> Solution | None:
+        if not (found := robust.simplified(exact, form, clock)):
+            return None
+        objective, bound = found.optimum.audit.objective, found.optimum.bound
+        proof = market.proof_of(form, objective, bound, problem.size(objective))
+        few = solution(found, proof._replace(timed_out=exact.optimum.timed_out))
+        return replace(few, simplicity_cost=objective - bound, budget_value=None)
 
     layers = None
     if problem.contract != "comonotone":
         with suppress(TermError):  # a wider class may yet be worth the minimum premium
             layers = solved(replace(problem, contract="comonotone"), clock.portion(0.5))
     found = solved(problem, clock, signable.by_row(problem.portfolio, layers.optimum.audit.covers) if layers else None)
-    result = crossing.crossed(solution(found), found, own) if own else solution(found)
-    return signable.beside(result, solution(layers), problem.size(found.optimum.audit.objective)) if layers else result
+    best, form = found.optimum.audit, problem.form
+    if layers:
+        return signable.beside(solution(found), solution(layers), problem.size(best.objective))
+    if form and not market.fits(market.placed(best.covers), form):
+        if not (placeable := simple(found, form)):
+            raise market.refusal(form, "meets the terms")
+        return placeable
+    exact = solution(found)
+    if not (brief or form) and len(market.placed(best.covers)) > 1:
+        without = audit(found.problem, [problem.portfolio.nothing] * len(problem.sellers)).objective
+        if (few := market.a_few(market.placed(best.covers), best.objective, without)) and (lead := simple(found, few)):
+            return market.beside(exact, lead)
+    return exact
 
 
 def _proof(problem: Transfer, optimum: Optimum) -> Proof:

@@ -85,6 +85,9 @@ def audit(problem: Transfer, programme: Sequence[Cover]) -> Audit:
     tolerance = FEASIBILITY_TOLERANCE * max(problem.gross_risk, problem.unit)
     feasible = least <= most + tolerance and least < math.inf and bool(takers or not terms.min_premium)
     feasible &= all(portfolio.admits(problem.contract, line, cessions) for line, cessions in by_line)
+    feasible &= max(kept) + least <= terms.max_risk + tolerance
+    for seller, cover in zip(sellers, programme):
+        feasible &= not seller.has_limits or seller.would_write([la for part in cover for la in layers_of(part)])
     if feasible and takers:
         # Whatever is paid beyond the quotes does most good with the seller of the greatest weight.
         favoured = max(takers, key=lambda index: (sellers[index].weight, premiums[index]))
@@ -96,6 +99,9 @@ def audit(problem: Transfer, programme: Sequence[Cover]) -> Audit:
     of_sellers = sum(each.weight * ((risk or 0.0) - premium) for each, risk, premium in zip(sellers, risks, premiums))
     objectives = [problem.buyer.weight * (risk + sum(premiums)) + of_sellers for risk in kept]
     objective = max(map(sum, zip_longest(objectives, aim.handicaps, fillvalue=0.0)))
+    if terms.seeks_cheapest:
+        objective = math.fsum(premiums)
+        objectives = [objective] * len(kept)
     if aim.ceilings:
         objective = fmean(objectives[: len(problem.gross_risks)])
         feasible &= all(own <= most + tolerance * problem.largest_weight for own, most in zip(objectives, aim.ceilings))

@@ -21,6 +21,8 @@ def summary(problem: Transfer, optimum: Optimum, proof: Proof, clock: Clock, gro
     if len(problem.buyer.models) > 1:
         measure += f" under the worst {'mixture of the models' if problem.terms.criterion == 'mixture' else 'model'}"
     if not found.buys_any:
+        if problem.terms.seeks_cheapest:
+            return f"Buy nothing: {measure} is {amount(gross_risk)} with no cover, which is within the maximum risk."
         proven = proof.status == "optimal"
         reason = _why_nothing(problem, optimum, clock) if proven else "no better programme was found"
         return f"Buy nothing: {reason}. {measure} stays at {amount(gross_risk)}. {proof}"
@@ -31,7 +33,8 @@ def summary(problem: Transfer, optimum: Optimum, proof: Proof, clock: Clock, gro
     ]
     lead = "Buy" if problem.contract == "comonotone" else f"A {problem.contract} contract would buy"
     change = remarks.change(gross_risk, found.retained_risk + found.premium)
-    return f"{lead} {'; '.join(purchases)}. {measure} {change}, premium included. {proof}"
+    aim = " The aim was the least premium for that risk." * problem.terms.seeks_cheapest
+    return f"{lead} {'; '.join(purchases)}. {measure} {change}, premium included.{aim} {proof}"
 
 
 def _lowest_attachment(placement: Placement) -> float:
@@ -59,6 +62,8 @@ def _why_nothing(problem: Transfer, optimum: Optimum, clock: Clock) -> str:
         unlimited = replace(problem, terms=replace(problem.terms, budget=math.inf, min_premium=0.0, rational=True))
         if search(unlimited, clock, optimum.method).audit.buys_any:
             return "the budget is too small to make a difference"
+    if any(seller.has_limits for seller in problem.sellers):
+        return "every layer within the sellers' limits costs at least as much as the risk that it removes"
     return "every layer costs at least as much as the risk that it removes"
 
 

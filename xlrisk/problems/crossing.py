@@ -30,6 +30,7 @@ def crossed(solution: Solution, found: Robust, own: Sequence[Optimum | None]) ->
     regrets = [regret for regret in programmes[-1].regrets if regret is not None]
     mixture = robust.mixture_for(problem, best.retained)[0] if robust.mixes(problem) else None
     scores = regrets if problem.terms.criterion == "regret" else best.objectives[: len(names)]
+    scores = best.risks if problem.terms.seeks_cheapest else scores
     near = max(scores) - 2 * OPTIMAL_GAP * problem.size(best.objective)
     binds = [weight > 1e-6 for weight in mixture] if mixture else [score >= near for score in scores]
     robustness = Robustness(
@@ -51,7 +52,6 @@ def crossed(solution: Solution, found: Robust, own: Sequence[Optimum | None]) ->
 
 def _programme(problem: Transfer, model: str | None, found: Audit, optima: Sequence[float | None]) -> Programme:
     """The robust programme has its one premium. An own optimum is priced afresh under each model."""
-    takers = [pair for pair in zip(problem.sellers, found.placements) if pair[1].takes_any]
     outcomes = [(risk + found.premium, objective) for risk, objective in zip(found.risks, found.objectives)]
     if model is not None:
         audits = (audit(problem.under(problem.models[name]), found.covers) for name in problem.buyer.models)
@@ -60,18 +60,13 @@ def _programme(problem: Transfer, model: str | None, found: Audit, optima: Seque
     def regret(objective: float, optimum: float) -> float:
         return 0.0 if abs(objective - optimum) < FEASIBILITY_TOLERANCE * problem.size(optimum) else objective - optimum
 
-    words = [
-        remarks.cover(found.view, placement.cover) + f" from {seller.name}" * (len(problem.sellers) > 1)
-        for seller, placement in takers
-    ]
-
     def regrets(objectives: Iterable[float]) -> tuple[float | None, ...]:
         return tuple(None if best is None else regret(objective, best) for objective, best in zip(objectives, optima))
 
     quoted = found if model is None else audit(problem, found.covers)
     return Programme(
         model,
-        "; ".join(words) or "nothing",
+        remarks.purchases(found.view, [seller.name for seller in problem.sellers], found.covers),
         found.premium,
         tuple(risk for risk, _ in outcomes[: len(optima)]),
         regrets(objective for _, objective in outcomes),

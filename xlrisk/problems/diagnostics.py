@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal
 
-from xlrisk.contracts import Cover, Layer, layers_of
+from xlrisk.contracts import Cover, Layer, exposure, layers_of
 from xlrisk.losses import Portfolio, Position, Scenarios
 from xlrisk.measures import Measure
 from xlrisk.problems.audit import Audit, Placement
@@ -113,6 +113,8 @@ def constraints(problem: Transfer, found: Audit) -> Iterator[Constraint]:
         yield at_most("Budget", found.premium, terms.budget)
     if terms.min_premium:
         yield at_least("Minimum premium", found.premium, terms.min_premium)
+    if terms.seeks_cheapest:
+        yield at_most("Maximum risk", found.retained_risk + found.premium, terms.max_risk)
     if terms.rational:
         for model, risk, gross in zip(problem.buyer.models or [""], found.risks, problem.gross_risks):
             yield at_most("Buyer no worse off" + f" under {model}" * bool(model), risk + found.premium, gross)
@@ -121,3 +123,11 @@ def constraints(problem: Transfer, found: Audit) -> Iterator[Constraint]:
             yield at_least(f"{seller.name}: premium meets the quote", placement.premium, placement.price)
             if placement.risk is not None:
                 yield at_least(f"{seller.name}: premium meets its own measure", placement.premium, placement.risk)
+            layers, (floor, share) = placement.layers, seller.appetite
+            if seller.capacity < math.inf:
+                yield at_most(f"{seller.name}: capacity", exposure(layers), seller.capacity)
+            if floor:
+                yield at_least(f"{seller.name}: lowest attachment", min(layer.attachment for layer in layers), floor)
+            if share < 1:
+                largest = 100 * max(layer.share for layer in layers)
+                yield constraint(f"{seller.name}: largest share, in per cent", largest, "at most", 100 * share, 1.0)

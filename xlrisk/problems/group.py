@@ -6,14 +6,15 @@ subject to  risk_e(what e cedes of its own line) <= limit_e
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from xlrisk.contracts import KEPT, Contract, ContractClass, Cover
+from xlrisk.contracts import KEPT, Contract, ContractClass, Cover, Layer, layers_of
 from xlrisk.losses import Position, Scenarios
 from xlrisk.measures import Measure
+from xlrisk.solvers.form import Form
 from xlrisk.solvers.program import FEASIBILITY_TOLERANCE, Holding, Program, Term, size_of, unit_of
 
 
@@ -42,6 +43,7 @@ class Group:
     portfolio: Scenarios
     entities: tuple[Entity, ...]
     contract: ContractClass = "comonotone"
+    form: Form = field(default_factory=Form)
 
     @cached_property
     def alone(self) -> GroupAudit:
@@ -83,6 +85,11 @@ class Group:
             cash_caps=np.zeros(0),
             unit=self.unit,
         )
+
+    def placed(self, taken: Sequence[Cover]) -> list[tuple[int, int, Layer]]:
+        """Each layer, with its line and its party in the program."""
+        lines = ((entity, line, cession) for entity, cover in enumerate(taken) for line, cession in enumerate(cover))
+        return [(line, self._party(entity, line), layer) for entity, line, part in lines for layer in layers_of(part)]
 
     def taken_under(self, contract: Contract) -> list[Cover]:
         return [

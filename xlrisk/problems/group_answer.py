@@ -8,23 +8,38 @@ from xlrisk.clock import Clock
 from xlrisk.contracts import takes_any
 from xlrisk.losses import Position
 from xlrisk.measures import Measure
-from xlrisk.problems import diagnostics, remarks, signable
+from xlrisk.problems import diagnostics, market, remarks, signable
 from xlrisk.problems.group import Group, GroupAudit
 from xlrisk.problems.proof import Proof, believed
 from xlrisk.problems.solution import Capital, EntityFigures, Party, Solution
 from xlrisk.solvers import methods
+from xlrisk.solvers.few_layers.search import simplified
 from xlrisk.solvers.methods import Method
 from xlrisk.wording import percent
 
 _IN_A_SENTENCE = 3
 
 
-def answer(problem: Group, clock: Clock, method: Method | None = None) -> Solution:
-    if problem.contract == "comonotone":
-        return _solved(problem, problem.alone, clock, method)[0]
-    layers, found = _solved(replace(problem, contract="comonotone"), problem.alone, clock.portion(0.5), None)
-    solution, _ = _solved(problem, problem.audit(signable.by_row(problem.portfolio, found.taken)), clock, method)
-    return signable.beside(solution, layers, problem.size(solution.objective))
+def answer(problem: Group, clock: Clock, method: Method | None = None, brief: bool = False) -> Solution:
+    if problem.contract != "comonotone":
+        layers, found = _solved(replace(problem, contract="comonotone"), problem.alone, clock.portion(0.5), None)
+        solution, _ = _solved(problem, problem.audit(signable.by_row(problem.portfolio, found.taken)), clock, method)
+        return signable.beside(solution, layers, problem.size(solution.objective))
+    exact, found = _solved(problem, problem.alone, clock, method)
+    placed = problem.placed(found.taken)
+    form = problem.form or (None if brief else market.a_few(placed, exact.objective, problem.alone.objective))
+    if not form or market.fits(placed, form):
+        return exact
+    towers = simplified(problem.program(), placed, exact.objective, form, clock)
+    few = _better(problem, problem.alone, problem.audit(market.rounded(problem.taken_under(towers), form)))
+    bound = min(exact.bound, few.objective)
+    proof = market.proof_of(form, few.objective, bound, problem.size(few.objective))
+    simple = replace(_solution(problem, few, bound, proof, exact.method, clock), simplicity_cost=few.objective - bound)
+    return simple if problem.form else market.beside(exact, simple)
+
+
+def _better(problem: Group, best: GroupAudit, found: GroupAudit) -> GroupAudit:
+    return found if found.feasible and found.objective < best.objective - 1e-9 * problem.size(best.objective) else best
 
 
 def _solved(problem: Group, start: GroupAudit, clock: Clock, method: Method | None) -> tuple[Solution, GroupAudit]:
@@ -32,12 +47,14 @@ def _solved(problem: Group, start: GroupAudit, clock: Clock, method: Method | No
     method = method or methods.choose(program)
     if problem.alone.objective:
         outcome = methods.solve(program, clock, method)
-        found, bound = problem.audit(problem.taken_under(outcome.contract)), outcome.bound
-        if found.feasible and found.objective < best.objective - 1e-9 * problem.size(best.objective):
-            best = found
+        best, bound = _better(problem, best, problem.audit(problem.taken_under(outcome.contract))), outcome.bound
     size = problem.size(best.objective)
     bound = float(believed(bound, best.objective, size, floor=0.0))
-    proof, portfolio = Proof((best.objective - bound) / size, clock.expired), problem.portfolio
+    return _solution(problem, best, bound, Proof((best.objective - bound) / size, clock.expired), method, clock), best
+
+
+def _solution(problem: Group, best: GroupAudit, bound: float, proof: Proof, method: str, clock: Clock) -> Solution:
+    portfolio = problem.portfolio
     figures = tuple(
         EntityFigures(
             entity.name,
@@ -47,7 +64,7 @@ def _solved(problem: Group, start: GroupAudit, clock: Clock, method: Method | No
         )
         for entity, line, before, after in zip(problem.entities, portfolio.names, problem.alone.held, best.held)
     )
-    solution = Solution(
+    return Solution(
         task="group",
         contract=problem.contract,
         status=proof.status,
@@ -79,7 +96,6 @@ def _solved(problem: Group, start: GroupAudit, clock: Clock, method: Method | No
         notes=(*_payments(best), *remarks.on_layers(portfolio, best.taken), *remarks.on_method(method, proof)),
         seconds=clock.elapsed,
     )
-    return solution, best
 
 
 def _capital(measure: Measure, position: Position) -> Capital:

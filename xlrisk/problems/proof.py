@@ -15,6 +15,7 @@ def believed(bound: float, objective: float, size: float, floor: float) -> float
 class Proof(NamedTuple):
     gap: float
     timed_out: bool
+    cause: str = ""  # a sentence for an open gap, where it was left open on purpose
 
     @property
     def status(self) -> Status:
@@ -23,5 +24,7 @@ class Proof(NamedTuple):
     def __str__(self) -> str:
         if self.status == "optimal":
             return "No contract can do better by more than 0.001%."
+        if self.cause and not self.timed_out:
+            return self.cause
         cause = "The time limit was reached" if self.timed_out else "This is not proven optimal"
         return f"{cause}: another contract may do better by up to {percent(self.gap, 2)}."

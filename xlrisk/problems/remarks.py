@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from xlrisk.contracts import Cover, layers_of
+from xlrisk.contracts import Cover, layers_of, takes_any
 from xlrisk.losses import Portfolio, Sample
 from xlrisk.measures import Measure
 from xlrisk.problems.diagnostics import RETURN_PERIODS
 from xlrisk.problems.proof import Proof
-from xlrisk.solvers.methods import Method
 from xlrisk.wording import amount, counted, distinct_amounts, listed, percent
 
 FEW_OBSERVATIONS = 20
@@ -49,6 +48,11 @@ def cover(portfolio: Portfolio, taken: Cover, name_lines: bool = True, noun: str
     if len(lines) == 1:
         return listed([str(layer) for _, layer in layers]) + where + basis
     return listed([f"{layer}{on_line(portfolio, line)}" for line, layer in layers]) + basis
+
+
+def purchases(portfolio: Portfolio, sellers: Sequence[str], covers: Sequence[Cover]) -> str:
+    taken = [(name, each) for name, each in zip(sellers, covers) if takes_any(each)]
+    return "; ".join(cover(portfolio, each) + f" from {name}" * (len(sellers) > 1) for name, each in taken) or "nothing"
 
 
 def doubtful_level(measure: Measure | None, highest: float) -> Iterator[str]:
@@ -109,7 +113,7 @@ def on_layers(portfolio: Portfolio, covers: Sequence[Cover]) -> Iterator[str]:
     if not portfolio.single and max(map(len, by_line)) > _MANY_LAYERS:
         yield (
             "Thin layers, and the gaps between them, follow the chance features of these very scenarios. "
-            "Other scenarios would move them."
+            "Other scenarios would move them. Set Maximum layers for a programme of a few."
         )
 
 
@@ -122,7 +126,7 @@ def on_return_periods(portfolio: Portfolio) -> Iterator[str]:
         )
 
 
-def on_method(method: Method, proof: Proof) -> Iterator[str]:
+def on_method(method: str, proof: Proof) -> Iterator[str]:
     if method == "set-aside" and proof.status != "optimal":
         yield (
             "VaR or TrTVaR of a sum is not convex, and only small VaR problems can be searched to the end. This is the "

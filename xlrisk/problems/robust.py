@@ -10,9 +10,11 @@ from xlrisk.clock import Clock
 from xlrisk.contracts import ContractClass, Cover
 from xlrisk.errors import TermError
 from xlrisk.losses import Portfolio, Scenarios
+from xlrisk.problems import market
 from xlrisk.problems.audit import Audit, audit
 from xlrisk.problems.search import Optimum, search
 from xlrisk.problems.transfer import Buyer, Quote, Terms, Transfer
+from xlrisk.solvers.form import Form
 from xlrisk.solvers.mixture import is_concave_in_the_model, worst_mixture
 from xlrisk.solvers.program import FEASIBILITY_TOLERANCE, OPTIMAL_GAP
 
@@ -54,11 +56,8 @@ def own_optima(problem: Transfer, clock: Clock) -> list[Optimum | None]:
     for number, name in enumerate(problem.buyer.models):
         clock.report(f"under {name} alone")
         try:
-            optima.append(
-                search(
-                    problem.under(problem.models[name]), clock.portion(1 / (len(problem.buyer.models) - number)).quiet()
-                )
-            )
+            alone, time = problem.under(problem.models[name]), clock.portion(1 / (len(problem.buyer.models) - number))
+            optima.append(search(alone, time.quiet()))
         except TermError as error:
             if problem.terms.criterion == "regret":
                 raise TermError(f"under {name} alone, {error.reason}", error.key) from None
@@ -81,10 +80,21 @@ def solve(problem: Transfer, clock: Clock, start: Sequence[Cover] | None = None)
     )
     if mixes(problem):
         problem, optimum = _over_mixtures(problem, optimum, clock)
-    if not problem.terms.pareto_repair or len(problem.buyer.models) < 2 or clock.expired:
+    terms = problem.terms
+    if not terms.pareto_repair or terms.seeks_cheapest or len(problem.buyer.models) < 2 or clock.expired:
         return Robust(problem, optimum)
     clock.report("Pareto repair")
     return _repaired(problem, optimum, clock.quiet())
+
+
+def simplified(exact: Robust, form: Form, clock: Clock) -> Robust | None:
+    """A programme of this form, with the bound of the exact one."""
+    problem = exact.problem
+    if not (found := market.transfer(problem, exact.optimum.audit, form, clock)):
+        return None
+    problem, found = _with_worst_mixture(problem, found) if mixes(problem) else (problem, found)
+    bound = min(exact.optimum.bound, found.objective)
+    return Robust(problem, replace(exact.optimum, audit=found, bound=bound, indifference=()))
 
 
 def mixes(problem: Transfer) -> bool:

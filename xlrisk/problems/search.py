@@ -12,12 +12,13 @@ from xlrisk.contracts import Contract
 from xlrisk.errors import TermError, XlriskError
 from xlrisk.problems.audit import Audit, audit
 from xlrisk.problems.proof import believed
-from xlrisk.problems.transfer import Aim, Transfer
+from xlrisk.problems.transfer import Transfer
 from xlrisk.problems.transfer_program import program_of
 from xlrisk.solvers import methods
+from xlrisk.solvers.memory import Memory
 from xlrisk.solvers.methods import Method
 from xlrisk.solvers.program import OPTIMAL_GAP
-from xlrisk.wording import amount
+from xlrisk.wording import amount, distinct_amounts
 
 # Of the mean loss: the width of the layer that entitles a seller to a premium it has not otherwise earned.
 TOKEN = 1e-10
@@ -33,10 +34,16 @@ class Optimum:
     indifference: tuple[tuple[float, float], ...] = ()
 
 
-def search(problem: Transfer, clock: Clock, method: Method | None = None, start: Audit | None = None) -> Optimum:
+def search(
+    problem: Transfer,
+    clock: Clock,
+    method: Method | None = None,
+    start: Audit | None = None,
+    memory: Memory | None = None,
+) -> Optimum:
     """The optimum by `method`, which by default the problem decides. It is no worse than `start`."""
     method = method or methods.choose(program_of(problem, range(len(problem.sellers)))[0])
-    tree = _Tree(problem, clock, method, start or _start(problem, clock, method))
+    tree = _Tree(problem, clock, method, start or _start(problem, clock, method), memory)
     if tree.best:
         objective = tree.best.audit.objective
         bound = believed(tree.bound, objective, problem.size(objective), _floor(problem))
@@ -47,13 +54,22 @@ def search(problem: Transfer, clock: Clock, method: Method | None = None, start:
 
 
 def _start(problem: Transfer, clock: Clock, method: Method) -> Audit:
-    """A programme to beat: no cover, unless a minimum premium rules that out while sellers have weights."""
-    if not (problem.terms.min_premium and any(seller.weight for seller in problem.sellers)):
-        return audit(problem, [problem.portfolio.nothing for _ in problem.sellers])
+    """A programme to beat: no cover, unless the terms rule that out and the objective is not the buyer's own."""
+    terms, nothing = problem.terms, audit(problem, [problem.portfolio.nothing for _ in problem.sellers])
+    if nothing.feasible or not (terms.seeks_cheapest or any(seller.weight for seller in problem.sellers)):
+        return nothing
     # The buyer's own optimum meets the terms if any programme does, and its search says so quickly if none does.
-    sellers = tuple(replace(seller, weight=0.0) for seller in problem.sellers)
-    own = search(replace(problem, buyer=replace(problem.buyer, weight=1.0), sellers=sellers, aim=Aim()), clock, method)
-    return audit(problem, own.audit.covers)
+    own = search(problem.for_the_buyer(max_risk=math.inf), clock, method)
+    if not (start := audit(problem, own.audit.covers)).feasible and terms.seeks_cheapest:
+        wanted, least = distinct_amounts(terms.max_risk, own.audit.objective)
+        proven = own.audit.objective - own.bound <= OPTIMAL_GAP * problem.size(own.bound)
+        found, also = "that the terms allow" if proven else "found", ", or the budget" * (terms.budget < math.inf)
+        raise TermError(
+            f"the least {problem.buyer.measure.name} {found} is {least}, premium included, which is above {wanted}. "
+            f"Raise the maximum risk{also}.",
+            "terms.max_risk",
+        )
+    return start
 
 
 def _floor(problem: Transfer) -> float:
@@ -87,8 +103,8 @@ def _why_impossible(problem: Transfer, bound: float) -> XlriskError:
 class _Tree:
     """A node is a panel of sellers, of whom some are charged their fixed cost and the rest, for now, are not."""
 
-    def __init__(self, problem: Transfer, clock: Clock, method: Method, start: Audit) -> None:
-        self._problem, self._clock, self._method = problem, clock, method
+    def __init__(self, problem: Transfer, clock: Clock, method: Method, start: Audit, memory: Memory | None) -> None:
+        self._problem, self._clock, self._method, self._memory = problem, clock, method, memory
         self.best: Optimum | None = None
         self.timed_out = False
         self._offer(Optimum(start, -math.inf, method))
@@ -136,7 +152,7 @@ class _Tree:
         program, budget_row = program_of(problem, panel, charged)
         if not program.cost.any():  # nobody on this panel has any weight, so it scores 0 whatever it takes
             return 0.0, 0.0, dict.fromkeys(panel, 0.0)
-        outcome = methods.solve(program, self._clock, self._method)
+        outcome = methods.solve(program, self._clock, self._method, self._memory)
         amounts = np.sum([line.largest_payouts() for line in outcome.contract], axis=0)
         # With no budget at all the multiplier is only an upper limit; with a VaR of a sum, it holds only nearby.
         value = None
@@ -144,8 +160,7 @@ class _Tree:
             value = float(outcome.multipliers[budget_row])
 
         def offer(contract: Contract, margin: float) -> None:
-            covers = {index: tuple(line.cession(party) for line in contract) for party, index in enumerate(panel, 1)}
-            found = audit(problem, [covers.get(at, problem.portfolio.nothing) for at in range(len(problem.sellers))])
+            found = audit(problem, problem.covers(panel, contract))
             self._offer(Optimum(found, outcome.bound, self._method, False, value, outcome.indifference), margin)
 
         offer(outcome.contract, margin=1e-9)

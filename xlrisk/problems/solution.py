@@ -194,6 +194,43 @@ class Sharing:
 
 
 @dataclass(frozen=True, kw_only=True)
+class CurrentLayer(Layer):
+    line: str
+    premium: float
+    reinstatement_premium: float  # expected
+    expected_loss: float  # after any annual terms
+    quote: float | None = None  # the cheapest seller's price for the same recoveries
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The best layers at today's spend, or the cheapest at today's risk."""
+
+    status: Status
+    cover: str
+    premium: float
+    net_risk: float
+    saving: float  # of risk, or of spend
+    parties: tuple[Party, ...]
+    statistics: tuple[Statistic, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Current:
+    """Today's programme. Its net statistics include the reinstatement premiums."""
+
+    objective: float  # the buyer's measure of the retained loss plus all premiums
+    gross_risk: float
+    premium: float
+    spend: float  # with the expected reinstatement premiums
+    layers: tuple[CurrentLayer, ...]
+    statistics: tuple[Statistic, ...]
+    same_spend: Alternative | None = None
+    same_risk: Alternative | None = None
+    summary: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Solution:
     """`objective` is what the contract reaches; no contract of its class reaches less than `bound`."""
 
@@ -217,13 +254,15 @@ class Solution:
     entities: tuple[EntityFigures, ...] = ()
     robustness: Robustness | None = None
     sharing: Sharing | None = None
+    current: Current | None = None
     bonus: float = 0.0  # paid to the buyer under the loss-free trigger
     budget_value: float | None = None  # the fall in the objective for one more unit of budget
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     losses: str = ""  # what was read
-    signable: "Solution | None" = None  # the best layers, where the contract is of another class
+    signable: "Solution | None" = None  # the best layers, for another class of contract; a few, where they are many
     extra_cost: float | None = None  # how much higher their objective is
+    simplicity_cost: float | None = None  # where layers are few or rounded: the objective less the bound
     rows: tuple[int | str, ...] = ()  # what the cessions' amounts belong to: rows as the user sees them, or years
     cessions: tuple[RowCessions, ...] = ()
 

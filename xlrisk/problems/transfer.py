@@ -5,21 +5,25 @@ subject to  P_s >= fixed_cost_s + price_s(ceded_s),  summed over the lines or of
             P_s >= risk_s(ceded_s)
             min_premium <= sum P_s <= budget
             risk_b(retained) + sum P_s <= risk_b(gross),  if rational
+            each seller's layers are within its capacity, lowest attachment and largest share
 
+With a risk appetite, sum P_s is minimised instead, subject to risk_b(retained) + sum P_s <= max_risk.
 With several models, every constraint holds under each of its party's, and the objective takes each party's worst.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
-from xlrisk.contracts import ContractClass, Cover
+from xlrisk.contracts import Contract, ContractClass, Cover, Layer, exposure
+from xlrisk.contracts.treaty import Treaty
 from xlrisk.errors import TermError
 from xlrisk.losses import Portfolio, Scenarios
 from xlrisk.measures import Measure
-from xlrisk.solvers.program import size_of, unit_of
+from xlrisk.solvers.form import Form
+from xlrisk.solvers.program import Appetite, size_of, unit_of
 from xlrisk.wording import distinct_amounts
 
 Criterion = Literal["worst-case", "regret", "mixture"]
@@ -43,6 +47,17 @@ class Quote:
     weight: float = 0.0
     fixed_cost: float = 0.0
     models: tuple[str, ...] = ()
+    capacity: float = math.inf  # for share times limit, over all its layers
+    appetite: Appetite = field(default_factory=Appetite)
+
+    @property
+    def has_limits(self) -> bool:
+        return self.capacity < math.inf or self.appetite != Appetite()
+
+    def would_write(self, layers: Sequence[Layer]) -> bool:
+        floor, share = self.appetite
+        within = all(layer.attachment >= floor and layer.share <= share + 1e-9 for layer in layers)
+        return within and exposure(layers) <= self.capacity * (1 + 1e-9)
 
     @property
     def measures(self) -> tuple[Measure, ...]:
@@ -57,6 +72,11 @@ class Terms:
     per_line: bool = True  # whether a seller prices each line alone, or their total
     criterion: Criterion = "worst-case"
     pareto_repair: bool = True
+    max_risk: float = math.inf
+
+    @property
+    def seeks_cheapest(self) -> bool:
+        return self.max_risk < math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +108,8 @@ class Transfer:
     contract: ContractClass = "comonotone"
     models: Mapping[str, Scenarios] = field(default_factory=dict)  # the portfolio then has their average weights
     aim: Aim = field(default_factory=Aim)
+    form: Form = field(default_factory=Form)
+    current: tuple[Treaty, ...] = ()  # today's programme
 
     def __post_init__(self) -> None:
         if self.terms.min_premium > self.terms.budget:
@@ -126,6 +148,19 @@ class Transfer:
         """The problem where everyone holds this one model."""
         sellers = tuple(replace(seller, models=()) for seller in self.sellers)
         return Transfer(model, replace(self.buyer, models=()), sellers, self.terms, self.contract)
+
+    def for_the_buyer(self, **terms: Any) -> "Transfer":
+        """The problem with no weight but the buyer's, by its worst model, and with these terms changed."""
+        sellers = tuple(replace(seller, weight=0.0) for seller in self.sellers)
+        changed = replace(self.terms, criterion="worst-case", **terms)
+        return replace(self, buyer=replace(self.buyer, weight=1.0), sellers=sellers, terms=changed, aim=Aim())
+
+    def covers(self, panel: Sequence[int], contract: Contract) -> list[Cover]:
+        """Every seller's, where the contract's parties are the buyer and then the panel."""
+        covers = [self.portfolio.nothing] * len(self.sellers)
+        for party, index in enumerate(panel, 1):
+            covers[index] = tuple(line.cession(party, self.sellers[index].capacity == math.inf) for line in contract)
+        return covers
 
     @cached_property
     def gross_risks(self) -> list[float]:

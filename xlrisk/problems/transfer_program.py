@@ -9,9 +9,12 @@ from xlrisk.arrays import Floats
 from xlrisk.contracts import KEPT
 from xlrisk.losses import Portfolio
 from xlrisk.measures import Measure
+from xlrisk.measures.distortions import LARGEST
 from xlrisk.problems.transfer import Quote, Transfer
 from xlrisk.solvers.builder import Builder, held_by
-from xlrisk.solvers.program import Program
+from xlrisk.solvers.program import Appetite, Program
+
+_EXPOSURE = Measure(((1.0, LARGEST),))
 
 
 def program_of(problem: Transfer, panel: Sequence[int], charged: Collection[int] = ()) -> tuple[Program, int | None]:
@@ -20,7 +23,7 @@ def program_of(problem: Transfer, panel: Sequence[int], charged: Collection[int]
     sellers, lines = [problem.sellers[index] for index in panel], range(len(problem.portfolio.names))
     priced = [[line] for line in lines] if terms.per_line else [list(lines)]
     most_terms = len(views) + sum((len(priced) + 1) * len(problem.beliefs(seller)) for seller in sellers)
-    sheet = Builder(problem.portfolio, most_terms, 2 * len(sellers) + 1)
+    sheet = Builder(problem.portfolio, most_terms + len(sellers) * len(lines), 2 * len(sellers) + 1)
 
     retained = [sheet.term(buyer.measure, held_by(KEPT, lines), view) for view in views]
     premiums = [sheet.cash(_premium_cap(problem, seller)) for seller in sellers]
@@ -36,17 +39,26 @@ def program_of(problem: Transfer, panel: Sequence[int], charged: Collection[int]
             risk = sheet.largest(risks, _premium_cap(problem, seller))
             sheet.at_most(risk - premium, 0.0)
             others = others + seller.weight * (risk - premium)
+        if seller.capacity < math.inf and seller.capacity < _most_exposure(problem):
+            limits = [sheet.term(_EXPOSURE, held_by(party, [line]), problem.portfolio) for line in lines]
+            sheet.at_most(np.sum(limits, axis=0), seller.capacity)
     # A budget of 1e30 that stands for "none" would only spoil the solvers' scaling.
     far = 1e3 * max(problem.gross_risk, terms.min_premium) if terms.rational else math.inf
     budget_row = sheet.at_most(spend, terms.budget) if terms.budget <= far and terms.budget < math.inf else None
     if terms.min_premium:
         sheet.at_most(-spend, -terms.min_premium)
     # With one model and the buyer's weight alone, the optimum is rational if any contract is: the audit checks that.
-    if terms.rational and (len(views) > 1 or any(seller.weight for seller in sellers)):
+    if terms.rational and (len(views) > 1 or terms.seeks_cheapest or any(seller.weight for seller in sellers)):
         for risk, gross in zip(retained, problem.gross_risks):
             sheet.at_most(risk + spend, gross, soft=True)
-    cost = _objective(problem, sheet, [buyer.weight * risk for risk in retained], others)
-    return sheet.program(cost, problem.contract, 1 + len(sellers), problem.unit), budget_row
+    for risk in retained if terms.seeks_cheapest else ():
+        sheet.at_most(risk + spend, terms.max_risk, soft=True)
+    weighted = [buyer.weight * risk for risk in retained]
+    cost = spend if terms.seeks_cheapest else _objective(problem, sheet, weighted, others)
+    appetites = (Appetite(), *(seller.appetite for seller in sellers))
+    return sheet.program(
+        cost, problem.contract, 1 + len(sellers), problem.unit, appetites * (len(set(appetites)) > 1)
+    ), budget_row
 
 
 def _objective(problem: Transfer, sheet: Builder, risks: Sequence[Floats], others: Floats) -> Floats:
@@ -67,6 +79,12 @@ def _whole(problem: Transfer, measure: Measure, belief: Portfolio) -> float:
     """No part of the loss measures more: its deviation is at most that of the whole, plus the mean."""
     measure = problem.portfolio.with_divisor(measure)
     return belief.gross.risk(measure) + (measure.loading and measure.loading * belief.gross.mean())
+
+
+def _most_exposure(problem: Transfer) -> float:
+    """A capacity above this cannot bind, and would only spoil the solvers' scaling."""
+    lines = range(len(problem.portfolio.names))
+    return sum(problem.portfolio.largest_loss(line).edges[-1] + problem.form.rounding + 1 for line in lines)
 
 
 def _premium_cap(problem: Transfer, seller: Quote) -> float:

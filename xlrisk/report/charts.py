@@ -10,10 +10,10 @@ import numpy as np
 from xlrisk.arrays import Floats
 from xlrisk.contracts import Layer, ceded, retained_layers
 from xlrisk.losses import Portfolio, Scenarios
-from xlrisk.model.tasks import Problem
 from xlrisk.problems.diagnostics import RETURN_PERIODS
 from xlrisk.problems.sharing.problem import Share
 from xlrisk.problems.solution import Party, PlacedLayer, Solution
+from xlrisk.problems.tasks import Problem
 from xlrisk.report import models, sharing
 from xlrisk.report.content import Chart, Series
 from xlrisk.wording import amount

@@ -76,17 +76,19 @@ class Series:
     party: int | None = None  # gives it that party's colour, where 0 is the buyer; None is gross
     shares: tuple[float, ...] = ()  # in a tower: each party's share of this band
     as_points: bool = False
+    x: tuple[float, ...] = ()  # for a few marks that do not share the chart's
 
 
 @dataclass(frozen=True)
 class Chart:
-    kind: Literal["lines", "log lines", "log-log", "columns", "stacks", "tower"]
+    kind: Literal["lines", "curve", "log lines", "log-log", "columns", "stacks", "tower"]
     title: str
     x_title: str
     y_title: str
     x: tuple[float, ...] | tuple[str, ...]
     series: tuple[Series, ...]
     parties: tuple[int, ...] = ()  # in a tower: whose colour each column has
+    x_kind: str = "amount"  # of a curve, whose axes fit its data where those of lines start at 0
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from xlrisk.model.model import Model
 from xlrisk.problems.group import Group
 from xlrisk.problems.sharing.problem import Share
 from xlrisk.problems.solution import Solution
-from xlrisk.problems.transfer import Transfer
+from xlrisk.problems.transfer import Quote, Transfer
 from xlrisk.report.content import Block, Cell, Column, Figure, Paragraph, Table
 from xlrisk.tables.grid import text_of
 from xlrisk.wording import amount, percent
@@ -42,8 +42,11 @@ def blocks(model: Model, solution: Solution) -> tuple[Block, ...]:
 def _proof(solution: Solution) -> Table:
     by_regret = solution.robustness and solution.robustness.criterion == "regret"
     scale = "the regret plus the largest own optimum" if by_regret else "the objective"
+    meaning = _STATUSES[solution.status]
+    if solution.status == "feasible" and solution.simplicity_cost is not None:
+        meaning = "Every constraint holds. The bound is for layers of any shape, so the gap is what simplicity costs."
     rows: tuple[tuple[Cell, ...], ...] = (
-        ("Status", solution.status, _STATUSES[solution.status]),
+        ("Status", solution.status, meaning),
         ("Objective", solution.objective, "Recomputed from the contract, apart from the solver."),
         ("Lower bound", solution.bound, "No contract of this class on these losses and terms has a lower objective."),
         ("Gap", Figure(solution.gap, "ratio"), f"The objective less the bound, relative to {scale}."),
@@ -94,6 +97,8 @@ def _inputs(model: Model) -> Table:
             ("Minimum premium", f"{terms.min_premium:,.15g}" if terms.min_premium else "none"),
             ("Rational", "Yes" if terms.rational else "No"),
         ]
+        rows += [("Maximum risk", f"{terms.max_risk:,.15g}")] * terms.seeks_cheapest
+        rows += [(f"Limits of {seller.name}", _limits(seller)) for seller in problem.sellers if seller.has_limits]
         rows += [("Pricing", "per-line" if terms.per_line else "portfolio")] * (len(problem.portfolio.names) > 1)
         rows += [("Criterion", terms.criterion)] * bool(problem.models)
     if isinstance(problem, Share):
@@ -112,8 +117,22 @@ def _inputs(model: Model) -> Table:
     if not isinstance(problem, Group) and problem.buyer.models:
         rows.append(("Buyer's models", "; ".join(problem.buyer.models)))
         rows += [(f"Models of {seller.name}", "; ".join(seller.models)) for seller in problem.sellers]
+    rows += [("Maximum layers", str(problem.form.max_layers))] * bool(problem.form.max_layers)
+    rows += [("Rounding", f"{problem.form.rounding:,.15g}")] * bool(problem.form.rounding)
+    rows += [
+        (
+            "Today's layer",
+            "; ".join(f"{key.label}: {_as_typed(row.raw(key.name))}" for key in row.section.keys if row.has(key.name)),
+        )
+        for row in model.statement.all(schema.CURRENT)
+    ]
     rows.append(("Version", f"xlrisk {__version__}"))
     return Table("Inputs", (Column("", "text", 2), Column("As used", "text", 8)), tuple(rows))
+
+
+def _limits(seller: Quote) -> str:
+    capacity = f"{seller.capacity:,.15g}" if seller.capacity < math.inf else "unlimited"
+    return f"capacity {capacity}, from {seller.appetite.floor:,.15g} up, at most {percent(seller.appetite.share)}"
 
 
 def _as_typed(value: object) -> str:

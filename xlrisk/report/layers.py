@@ -1,5 +1,6 @@
 """The columns that every table of layers has."""
 
+from xlrisk.contracts import Layer
 from xlrisk.problems.solution import PlacedLayer
 from xlrisk.report.content import Cell, Column
 
@@ -12,7 +13,7 @@ CHANCES = (
 SIGNABLE = "The best layers, which can be signed"
 
 
-def terms(layer: PlacedLayer) -> tuple[Cell, ...]:
+def terms(layer: Layer) -> tuple[Cell, ...]:
     return layer.share, "unlimited" if layer.limit is None else layer.limit, layer.attachment
 
 

@@ -1,6 +1,7 @@
 """The report on a solution, page by page."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,12 +9,14 @@ from xlrisk.losses import Scenarios
 from xlrisk.model.model import Model
 from xlrisk.problems.group import Group
 from xlrisk.problems.solution import Solution
-from xlrisk.report import diagnostics, group, sharing, transfer
+from xlrisk.problems.transfer import Transfer
+from xlrisk.report import comparison, diagnostics, group, sharing, transfer
 from xlrisk.report.charts import charts_of
 from xlrisk.report.content import Block, Column, Page, Paragraph, Report, Table, byline
 from xlrisk.wording import decimals_for
 
-PAGES = RESULTS, DIAGNOSTICS, CESSIONS, COALITIONS = "Results", "Diagnostics", "Cessions", "Coalitions"
+RESULTS, DIAGNOSTICS, CESSIONS, COALITIONS = "Results", "Diagnostics", "Cessions", "Coalitions"
+PAGES = (RESULTS, comparison.COMPARISON, DIAGNOSTICS, CESSIONS, COALITIONS)
 _TITLES = {"transfer": "Reinsurance programme", "share": "Sharing the risk", "group": "Transfers within the group"}
 
 _MOST_LISTED = 1_000_000  # rows: a sheet ends soon after
@@ -21,14 +24,23 @@ _MOST_LISTED = 1_000_000  # rows: a sheet ends soon after
 
 def report_of(model: Model, solution: Solution) -> Report:
     problem = model.problem
-    results: list[Block] = [Paragraph(solution.summary, "headline")]
-    results += [Paragraph(warning, "warning") for warning in solution.warnings]
-    results += group.tables(solution) if isinstance(problem, Group) else transfer.tables(problem, solution)
-    results += [Paragraph(note) for note in (f"Losses: {solution.losses}", *solution.notes)]
-    pages = [
-        Page(RESULTS, _TITLES[solution.task], _with_content(results), charts_of(problem, solution)),
-        Page(DIAGNOSTICS, "Diagnostics and inputs", _with_content(list(diagnostics.blocks(model, solution)))),
-    ]
+    # A curve of thin layers gives way to the few that stand for it.
+    lead = solution.signable if solution.signable and solution.contract == "comonotone" else solution
+    results: list[Block] = [Paragraph(lead.summary, "headline")]
+    results += [Paragraph(solution.current.summary, "headline")] if solution.current else []
+    results += [Paragraph(warning, "warning") for warning in dict.fromkeys((*solution.warnings, *lead.warnings))]
+    tables = list(group.tables(lead) if isinstance(problem, Group) else transfer.tables(problem, lead))
+    pages = []
+    if solution.current and isinstance(problem, Transfer):
+        tables.insert(1, comparison.side_by_side(problem.buyer.measure.name, solution.current, solution))
+        pages.append(comparison.page(problem.buyer.measure.name, solution))
+    results += tables
+    if lead is not solution:
+        exact = (group if isinstance(problem, Group) else transfer).layer_table(solution, "The exact optimum")
+        results += [exact, Paragraph(f"The exact optimum: {solution.summary}")]
+    results += [Paragraph(note) for note in (f"Losses: {solution.losses}", *dict.fromkeys(lead.notes + solution.notes))]
+    pages.insert(0, Page(RESULTS, _TITLES[solution.task], _with_content(results), charts_of(problem, lead)))
+    pages.append(Page(DIAGNOSTICS, "Diagnostics and inputs", _with_content(list(diagnostics.blocks(model, solution)))))
     if solution.cessions:
         assert isinstance(problem.portfolio, Scenarios)
         pages.append(_cessions(problem.portfolio, solution))
@@ -36,12 +48,17 @@ def report_of(model: Model, solution: Solution) -> Report:
         note = Paragraph(
             "The premiums are stable if no coalition gains more at them than its part of what it could make alone."
         )
-        pages.append(Page(COALITIONS, "Every coalition's gain", (note,), listing=sharing.coalition_table(solution)))
+        pages.append(Page(COALITIONS, "Every coalition's gain", (note,), listing=sharing.coalition_table(lead)))
     return Report(
         tuple(pages),
         byline=byline(model.name),
         decimals=_decimals(problem.unit, solution.premium or solution.gross_risk - solution.net_risk),
     )
+
+
+def comparison_of(model: Model, solution: Solution) -> Report:
+    report = report_of(model, solution)
+    return replace(report, pages=tuple(page for page in report.pages if page.name == comparison.COMPARISON))
 
 
 def _decimals(typical_loss: float, premium: float) -> int:

@@ -9,6 +9,7 @@ from xlrisk.wording import decimals_for, percent
 
 _TYPES = {
     "lines": {"type": "scatter", "subtype": "straight"},
+    "curve": {"type": "scatter", "subtype": "straight"},
     "log lines": {"type": "scatter", "subtype": "straight"},
     "log-log": {"type": "scatter", "subtype": "straight"},
     "columns": {"type": "column"},
@@ -37,6 +38,13 @@ def draw(workbook: Any, sheet: Any, styles: Styles, chart: Chart, top: int, left
             "categories": [sheet.name, first, left, last, left],
             "values": [sheet.name, first, column, last, column],
         }
+        if series.x:  # below its values
+            end = first + len(series.x)
+            sheet.write_column(end, column, series.x, quiet)
+            cells["values"][3], cells["categories"] = (
+                end - 1,
+                [sheet.name, end, column, end + len(series.x) - 1, column],
+            )
         drawn.add_series(cells | _look(chart, series, height))
 
     x_axis, y_axis = _axis(chart.x_title), _axis(chart.y_title) | _amounts(height)
@@ -45,7 +53,12 @@ def draw(workbook: Any, sheet: Any, styles: Styles, chart: Chart, top: int, left
     y_axis["major_gridlines"] = {"visible": True, "line": {"color": "#E6EAF0"}}
     if chart.kind == "lines":
         # A hair beyond the last point, which rounding could otherwise put off the chart.
-        x_axis |= _amounts(float(chart.x[-1])) | {"max": 1.0001 * float(chart.x[-1])}
+        end_x = max(float(x) for x in (*chart.x, *(x for series in chart.series for x in series.x))) or 1.0
+        x_axis |= _amounts(end_x) | {"max": 1.0001 * end_x}
+    if chart.kind == "curve":
+        x_axis["num_format"] = "0%" if chart.x_kind == "percent" else _amounts(max(map(float, chart.x)))["num_format"]
+        x_axis |= {"min": math.floor(20 * float(chart.x[0])) / 20, "max": 1} if chart.x_kind == "percent" else {}
+        y_axis.pop("min", None)
     if chart.kind == "log lines":
         x_axis |= {"log_base": 10, "min": 1, "max": chart.x[-1], "num_format": "#,##0"}
     if chart.kind == "log-log":
@@ -64,9 +77,14 @@ def draw(workbook: Any, sheet: Any, styles: Styles, chart: Chart, top: int, left
 def _look(chart: Chart, series: Series, height: float) -> dict[str, Any]:
     colour = party_colour(series.party)
     if series.as_points:
-        marker = {"type": "circle", "size": 3, "fill": {"color": colour}, "border": {"color": colour}}
+        marker = {
+            "type": "circle",
+            "size": 9 if series.x else 3,
+            "fill": {"color": colour},
+            "border": {"color": colour},
+        }
         return {"line": {"none": True}, "marker": marker}
-    if chart.kind in ("lines", "log lines", "log-log"):
+    if chart.kind in ("lines", "curve", "log lines", "log-log"):
         return {"line": {"color": colour, "width": 2.25}}
     if chart.kind in ("columns", "stacks"):
         return {"fill": {"color": colour}, "gap": 60}

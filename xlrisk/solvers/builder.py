@@ -8,7 +8,7 @@ from xlrisk.arrays import Floats
 from xlrisk.contracts import ContractClass
 from xlrisk.losses import Portfolio, Scenarios
 from xlrisk.measures import Measure
-from xlrisk.solvers.program import Holding, Program, Term
+from xlrisk.solvers.program import Appetite, Holding, Program, Term
 
 
 def held_by(party: int, lines: Iterable[int]) -> tuple[Holding, ...]:
@@ -50,7 +50,9 @@ class Builder:
             self.at_most(row - largest, 0.0 if constants is None else -constants[index])
         return largest
 
-    def program(self, cost: Floats, contract: ContractClass, parties: int, unit: float) -> Program:
+    def program(
+        self, cost: Floats, contract: ContractClass, parties: int, unit: float, appetites: tuple[Appetite, ...] = ()
+    ) -> Program:
         used = np.r_[: len(self._terms), self._first_cash : self._first_cash + len(self._caps)]
         return Program(
             self._portfolio,
@@ -63,4 +65,5 @@ class Builder:
             np.array(self._soft, dtype=bool),
             np.array(self._caps),
             unit,
+            appetites=appetites,
         )

@@ -31,8 +31,9 @@ class _Round(NamedTuple):
     quadrature: Quadrature
 
 
-def solve(program: LineProgram, clock: Clock) -> Outcome[Tower]:
-    knots = first_knots(program, 100)
+def solve(program: LineProgram, clock: Clock, likely: Indices, target: float = TARGET_GAP) -> Outcome[Tower]:
+    """A looser `target` gap is quicker, and leaves less to spend on a short list of layers."""
+    knots = np.union1d(first_knots(program, 100), likely)
     best: _Round | None = None
     bound, last_gap, setbacks = -np.inf, np.inf, 0
     while True:
@@ -46,7 +47,7 @@ def solve(program: LineProgram, clock: Clock) -> Outcome[Tower]:
         # When more blocks make things worse, the limit is Clarabel's accuracy.
         setbacks += latest is None or latest is not best
         stuck = setbacks > (0 if best and _gap(program, best.outcome) < 5 * TARGET_GAP else 2)
-        if gap <= TARGET_GAP or stuck or clock.expired or len(knots) > _MAX_BLOCKS:
+        if gap <= target or stuck or clock.expired or len(knots) > _MAX_BLOCKS:
             break
         finer = knots
         if latest and gap < last_gap / 2:

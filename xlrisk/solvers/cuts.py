@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from xlrisk.arrays import Floats, Indices
+from xlrisk.arrays import Floats
 from xlrisk.clock import Clock
 from xlrisk.contracts import Tower
 from xlrisk.solvers import bound
@@ -18,9 +18,10 @@ from xlrisk.solvers.descent import Descent
 from xlrisk.solvers.joint_judge import JointJudge
 from xlrisk.solvers.knots import spaced
 from xlrisk.solvers.master import Cut
+from xlrisk.solvers.memory import Start
 from xlrisk.solvers.moves import Towers
 from xlrisk.solvers.parts import Parts
-from xlrisk.solvers.program import TARGET_GAP
+from xlrisk.solvers.program import TARGET_GAP, Program
 from xlrisk.solvers.shorten import shorten
 
 # Cuts close the last of a gap slowly, so less is left for shortening than in the other methods.
@@ -29,12 +30,15 @@ _MANY_SOLVES, _LOOSEST_GAP = 150, 8 * TARGET_GAP
 _FIRST_KNOTS = 24
 
 
-def solve(parts: Parts, clock: Clock, rough: float | None = None) -> JointOutcome:
-    """With `rough`, only to that gap, and with bands as they come."""
+def solve(parts: Parts, clock: Clock, rough: float | None = None, start: Start | None = None) -> JointOutcome:
+    """With `rough`, only to that gap, and with bands as they come. A `start` is begun from, and brought up to date."""
     program, lines, target = parts.program, parts.frame.lines, rough or _TARGET_GAP
     nothing = tuple(Tower.all_kept(line.edges[-1], program.parties) for line in lines)
-    descent = Descent(parts, [line.edges[spaced(len(line.edges) - 1, _FIRST_KNOTS)] for line in lines], nothing)
-    outcome, tolerance = JointOutcome.empty(parts, nothing), 1e-3
+    start = start or Start()
+    begun = [_on_slices(program, line.edges, tower) for line, tower in zip(lines, start.towers or nothing)]
+    likely = (line.edges[start.likely_knots(index, line.edges)] for index, line in enumerate(lines))
+    descent = Descent(parts, list(map(np.union1d, (tower.edges for tower in begun), likely)), tuple(begun), start.cuts)
+    outcome, tolerance = JointOutcome.empty(parts, nothing), 3e-5 if start.earlier else 1e-3
     while True:
         arrived = descent.run(tolerance, clock)
         if not (vertex := descent.vertex):
@@ -42,8 +46,9 @@ def solve(parts: Parts, clock: Clock, rough: float | None = None) -> JointOutcom
         duals, knots = descent.master.duals(vertex), descent.master.knots
         latest, splits = bound.constant(parts, duals), []
         for line, edges, prices in zip(lines, knots, bound.slice_prices(parts, duals)):
-            latest += (cheapest := prices.min(axis=0)).sum()
-            splits.append(_splits(np.searchsorted(line.edges, edges), prices - cheapest))
+            slices = _Slices(program, line.edges, prices)
+            latest += slices.cheapest.sum()
+            splits.append(slices.splits(edges))
         lower, size = max(outcome.bound, latest), program.size(descent.objective)
         outcome = JointOutcome(descent.towers, descent.objective, lower, duals.multipliers, supports=duals.supports)
         gap = (outcome.objective - lower) / size
@@ -53,7 +58,7 @@ def solve(parts: Parts, clock: Clock, rough: float | None = None) -> JointOutcom
             break
         regrets = np.concatenate([regrets for _, regrets in splits])
         if regrets.sum() > 0.1 * target * size:
-            worthwhile = (line.edges[at[own >= regrets.max() / 15]] for line, (at, own) in zip(lines, splits))
+            worthwhile = (points[own >= regrets.max() / 15] for points, own in splits)
             descent.add_knots(list(map(np.union1d, knots, worthwhile)))
         elif tolerance <= target / 2:
             break
@@ -63,23 +68,57 @@ def solve(parts: Parts, clock: Clock, rough: float | None = None) -> JointOutcom
         return outcome
     refit = partial(_refit, parts, clock, descent.live_cuts)
     towers = shorten(JointJudge(descent.master), descent.towers, outcome, refit)
+    towers = (
+        tuple(tower.capped(program.most_shares(tower.edges[:-1])) for tower in towers) if program.appetites else towers
+    )
+    start.follow(towers)
+    start.cuts = descent.live_cuts
     return replace(outcome, contract=parts.within_limits(towers)[0])
 
 
-def _splits(knots: Indices, excess: Floats) -> tuple[Indices, Floats]:
-    """Where to cut blocks, each with its block's regret: what the best one party pays there above the cheapest."""
-    regrets = np.add.reduceat(excess, knots[:-1], axis=1).min(axis=0)
-    points, owners = [], []
-    for block in np.flatnonzero((regrets > regrets.max() / 15) & (np.diff(knots) > 1)):
-        first, last = knots[block : block + 2]
-        below = np.cumsum(excess[:, first:last], axis=1)
-        left = below[:, :-1].min(axis=0) + (below[:, -1:] - below[:, :-1]).min(axis=0)
-        best = first + 1 + int(left.argmin())
-        # Where one cut mends less than half, the cheapest party changes more than once.
-        found = [best] if left.min() <= regrets[block] / 2 else [(first + best) // 2, best, (best + last) // 2]
-        points += found
-        owners += [block] * len(found)
-    return np.array(points, dtype=np.intp), regrets[owners]
+def _on_slices(program: Program, edges: Floats, tower: Tower) -> Tower:
+    """A tower to begin from, cut at the first knots. Each knot is a loss, or a party's floor."""
+    floors = [appetite.floor for appetite in program.appetites if appetite.floor < edges[-1]]
+    tower = Tower(edges[np.searchsorted(edges[:-1], tower.edges)], tower.shares).joined()
+    tower = tower.cut_at(np.r_[edges[spaced(len(edges) - 1, _FIRST_KNOTS)], floors])
+    return tower.capped(program.most_shares(tower.edges[:-1]))
+
+
+class _Slices:
+    """One line's priced slices, each at the least that its parties' appetites allow."""
+
+    def __init__(self, program: Program, edges: Floats, prices: Floats) -> None:
+        self._program, self._edges = program, edges
+        if floors := [each.floor for each in program.appetites if 0 < each.floor < edges[-1]]:
+            self._edges = np.union1d(edges, floors)
+            within = np.searchsorted(edges, self._edges[:-1], side="right") - 1
+            prices = prices[:, within] * (np.diff(self._edges) / np.diff(edges)[within])
+        self.cheapest = self._least(prices, self._edges[:-1])
+        self._excess = prices - self.cheapest
+
+    def _least(self, prices: Floats, bottoms: Floats) -> Floats:
+        if not self._program.appetites:
+            return prices.min(axis=0)
+        order = np.argsort(prices, axis=0)
+        most = np.take_along_axis(np.broadcast_to(self._program.most_shares(bottoms), prices.shape), order, axis=0)
+        shares = np.diff(np.minimum(np.cumsum(most, axis=0), 1.0), axis=0, prepend=0.0)
+        return (shares * np.take_along_axis(prices, order, axis=0)).sum(axis=0)
+
+    def splits(self, points: Floats) -> tuple[Floats, Floats]:
+        """Where to cut blocks, each with its block's regret: what the best even shares pay above the cheapest."""
+        knots = np.searchsorted(self._edges, points)
+        regrets = self._least(np.add.reduceat(self._excess, knots[:-1], axis=1), points[:-1])
+        cuts, owners = [], []
+        for block in np.flatnonzero((regrets > regrets.max() / 15) & (np.diff(knots) > 1)):
+            (first, last), bottom = knots[block : block + 2], points[[block]]
+            below = np.cumsum(self._excess[:, first:last], axis=1)
+            left = self._least(below[:, :-1], bottom) + self._least(below[:, -1:] - below[:, :-1], bottom)
+            best = first + 1 + int(left.argmin())
+            # Where one cut mends less than half, the cheapest party changes more than once.
+            found = [best] if left.min() <= regrets[block] / 2 else [(first + best) // 2, best, (best + last) // 2]
+            cuts += found
+            owners += [block] * len(found)
+        return self._edges[cuts], regrets[owners]
 
 
 def _refit(parts: Parts, clock: Clock, cuts: list[Cut], towers: Towers) -> Towers | None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from xlrisk.arrays import Floats, Indices, sums_by
+from xlrisk.arrays import Floats, Indices, joined_ranges, sums_by
 from xlrisk.losses import Scenarios
 from xlrisk.measures import Distortion
 
@@ -100,7 +100,7 @@ class Frame:
             rows = scenarios
             if self.scenario_of is not None:
                 events = self._first_rows[scenarios + 1] - self._first_rows[scenarios]
-                rows = np.repeat(self._first_rows[scenarios + 1] - np.cumsum(events), events) + np.arange(events.sum())
+                rows = joined_ranges(self._first_rows[scenarios], events)
                 masses = np.repeat(masses, events)
             losses = self.lines[line].losses[rows]
             blocks = np.searchsorted(knots, losses, side="right") - 1

@@ -77,10 +77,13 @@ class Master:
         self._cash = slice(terms.shape[1], terms.shape[1] + len(program.cash_caps))
         least = np.zeros(len(self._cost))
         least[self._cash] = -np.inf  # as in every program here, the rows keep it from going negative
+        most = np.full(len(least), np.inf)
+        if program.appetites:
+            most[: self.shares] = np.concatenate([program.most_shares(edges[:-1]).ravel() for edges in knots])
         room = (program.limits - program.rows[:, :count] @ parts.constants) / program.unit
         self._solver = highs.load(
             self._cost + np.r_[self._preference(), np.zeros(len(least) - self.shares)],
-            (least, np.full(len(least), np.inf)),
+            (least, most),
             (matrix.indptr, matrix.indices, matrix.data),
             (np.r_[np.full(len(room), -np.inf), np.ones(sum(blocks))], np.r_[room, np.ones(sum(blocks))]),
             _OPTIONS,

@@ -1,6 +1,7 @@
 """Choose the method that suits a program, and solve it."""
 
 from dataclasses import fields, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,9 @@ from xlrisk.contracts import Contract, Schedule, Tower, ceded
 from xlrisk.losses import Losses, Sample
 from xlrisk.solvers import slices
 from xlrisk.solvers.line import LineProgram
-from xlrisk.solvers.program import OPTIMAL_GAP, Outcome, Program
+from xlrisk.solvers.memory import Memory
+from xlrisk.solvers.parts import Parts
+from xlrisk.solvers.program import OPTIMAL_GAP, TARGET_GAP, Outcome, Program
 
 Method = Literal["slices", "conic", "cuts", "rows", "set-aside", "proportions", "packing"]
 
@@ -18,19 +21,19 @@ Method = Literal["slices", "conic", "cuts", "rows", "set-aside", "proportions", 
 def choose(program: Program) -> Method:
     measures = [term.measure for term in program.terms]
     in_layers = program.contract == "comonotone" and program.portfolio.single
-    if (in_layers or layers_of_the_total_are_best(program)) and not program.has_models:
+    if (in_layers or layers_of_the_total_are_best(program)) and not (program.has_models or program.appetites):
         return "conic" if any(measure.deviation for measure in measures) else "slices"
     if any(term.measure.blind_above is not None and not program.is_ordered(term) for term in program.terms):
         return "set-aside"
     return "cuts" if program.contract == "comonotone" else "rows"
 
 
-def solve(program: Program, clock: Clock, method: Method) -> Outcome[Contract]:
+def solve(program: Program, clock: Clock, method: Method, memory: Memory | None = None) -> Outcome[Contract]:
     if method not in ("slices", "conic"):
-        return _jointly(program, clock, method)
+        return _jointly(program, clock, memory)
     if program.contract == "comonotone":
         assert program.portfolio.single
-        outcome = _one_loss(program, program.portfolio.single, clock, method)
+        outcome = _one_loss(program, program.portfolio.single, clock, method, memory)
         return Outcome((outcome.contract,), outcome.objective, outcome.bound, outcome.multipliers, outcome.indifference)
     portfolio = program.scenarios
     totals = portfolio.totals(portfolio.amounts.sum(axis=0))
@@ -50,21 +53,29 @@ def layers_of_the_total_are_best(program: Program) -> bool:
     return of_totals and (program.contract == "free" or program.portfolio.single is not None)
 
 
-def _one_loss(program: Program, losses: Losses, clock: Clock, method: Method) -> Outcome[Tower]:
+def _one_loss(
+    program: Program, losses: Losses, clock: Clock, method: Method, memory: Memory | None = None
+) -> Outcome[Tower]:
     on_a_line = LineProgram(**{field.name: getattr(program, field.name) for field in fields(program)}, losses=losses)
+    likely = memory.likely_knots(on_a_line) if memory else np.zeros(0, dtype=np.intp)
     if method == "slices":
-        return slices.solve(on_a_line, clock)
-    from xlrisk.solvers import conic  # importing cvxpy takes most of a second
+        outcome = slices.solve(on_a_line, clock, likely)
+    else:
+        from xlrisk.solvers import conic  # importing cvxpy takes most of a second
 
-    return conic.solve(on_a_line, clock)
+        outcome = conic.solve(on_a_line, clock, likely, 0.7 * OPTIMAL_GAP if memory else TARGET_GAP)
+    if memory:
+        memory.start.follow((outcome.contract,))
+    return outcome
 
 
-def _jointly(program: Program, clock: Clock, method: Method) -> Outcome[Contract]:
+def _jointly(program: Program, clock: Clock, memory: Memory | None) -> Outcome[Contract]:
     from xlrisk.solvers import cuts, mixed_integer, relaxation, set_aside
-    from xlrisk.solvers.parts import Parts
 
-    parts = Parts.of(program)
+    parts = Parts.of(program) if memory is None else memory.parts_of(program)
     convex: set_aside.Convex = cuts.solve
+    if memory and all(part.is_convex for part in parts.curved):
+        convex = partial(cuts.solve, start=memory.start)
     if program.contract != "comonotone":
         from xlrisk.solvers import rows
 

@@ -10,6 +10,7 @@ from xlrisk.arrays import Floats, Indices
 from xlrisk.contracts import Contract, Schedule, Tower
 from xlrisk.losses import Scenarios
 from xlrisk.measures import MEAN, Deviation, Distortion
+from xlrisk.measures.distortions import LARGEST
 from xlrisk.solvers import linear
 from xlrisk.solvers.frame import Frame, Line
 from xlrisk.solvers.program import Holding, Program
@@ -129,13 +130,15 @@ class Parts:
     means: tuple[Valuation, ...]  # of each line
 
     @staticmethod
-    def of(program: Program) -> "Parts":
-        frame = Frame(program.scenarios)
+    def of(program: Program, known: Frame | None = None) -> "Parts":
+        frame = known or Frame(program.scenarios)
         probabilities = cache(frame.probabilities_under)
 
         @cache
         def valuation(index: int, distortion: Distortion, model: Scenarios) -> Valuation:
             line = frame.lines[index]
+            if distortion == LARGEST:  # of the rows, even where they are events
+                return Valuation(line, np.eye(1, len(line.losses), line.order[-1])[0])
             if distortion == MEAN:
                 return Valuation(line, frame.spread(probabilities(model)))
             return Valuation(line, frame.distorted(distortion, line.order, probabilities(model)))
@@ -144,7 +147,7 @@ class Parts:
         for index, term in enumerate(program.terms):
             measure, model = term.measure, term.model or program.scenarios
             for weight, shape in measure.distortions:
-                if shape == MEAN or program.is_ordered(term):
+                if shape in (MEAN, LARGEST) or program.is_ordered(term):
                     straight += [Linear(index, weight, at, valuation(at.line, shape, model)) for at in term.holdings]
                 else:
                     curved.append(Curved(index, weight, shape, probabilities(model)))

@@ -1,7 +1,7 @@
 """The problem that every method solves, and the form of its answer."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -29,6 +29,13 @@ class Holding(NamedTuple):
 
     line: int
     party: int
+
+
+class Appetite(NamedTuple):
+    """A party takes nothing below its `floor`, and at most this `share` of any layer."""
+
+    floor: float = 0.0
+    share: float = 1.0
 
 
 class Term(NamedTuple):
@@ -62,6 +69,15 @@ class Program:
     soft: Flags  # rows that a coarse first guess may be unable to meet; ceding nothing meets the others
     cash_caps: Floats  # some optimum keeps its cash below these
     unit: float  # solvers count money in this unit, whatever the currency
+    appetites: tuple[Appetite, ...] = field(default=(), kw_only=True)  # by party, if any has limits; only for layers
+
+    def appetite(self, party: int) -> Appetite:
+        return self.appetites[party] if self.appetites else Appetite()
+
+    def most_shares(self, bottoms: Floats) -> Floats:
+        """`[party, band]`, for the bands that start at these losses."""
+        floors, shares = np.transpose([self.appetite(party) for party in range(self.parties)])
+        return shares[:, None] * (bottoms >= floors[:, None])
 
     @property
     def scenarios(self) -> Scenarios:

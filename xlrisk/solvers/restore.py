@@ -3,9 +3,10 @@
 import numpy as np
 
 from xlrisk.arrays import Floats
-from xlrisk.contracts import Tower
+from xlrisk.contracts import KEPT, Tower
 from xlrisk.solvers import linear
 from xlrisk.solvers.moves import Judge, Moves, Towers
+from xlrisk.solvers.program import Program
 
 _PROBE = 1e-6  # of a nudge's full range, for its slope
 _MAX_STEPS = 12
@@ -19,7 +20,7 @@ def restore(judge: Judge, towers: Towers, weights: Floats, hold: Floats) -> Towe
     program = judge.program
     weights = weights / program.cost_scale
     for _ in range(_MAX_STEPS):
-        nudges = [_Nudges(tower) for tower in towers]
+        nudges = [_Nudges(tower, program) for tower in towers]
         ends = np.cumsum([line.count for line in nudges])
         if not ends[-1]:
             break
@@ -44,16 +45,22 @@ def restore(judge: Judge, towers: Towers, weights: Floats, hold: Floats) -> Towe
 class _Nudges:
     """The small changes that keep a tower's shape: each boundary up or down, and each shared band either way."""
 
-    def __init__(self, tower: Tower) -> None:
+    def __init__(self, tower: Tower, program: Program) -> None:
         self._tower = tower
         edges, shares = tower.edges, tower.shares
         inner, widths = edges[1:-1], np.diff(edges)
         self._rises, self._falls = 0.45 * np.minimum(widths[1:], 10 * inner), 0.45 * widths[:-1]
-        leaders = shares.argmax(axis=0)
+        leaders, most = shares.argmax(axis=0), program.most_shares(edges[:-1])
+        if program.appetites:
+            floors = np.array([appetite.floor for appetite in program.appetites])[:, None]
+            self._falls = np.minimum(self._falls, inner - (floors * (shares[:, 1:] > 0)).max(axis=0)).clip(0.0)
+            leaders = np.where(shares[KEPT] > 0, KEPT, leaders)  # the owner can always take more
         parties, bands = np.nonzero((shares > 0) & (np.arange(len(shares))[:, None] != leaders))
         swap = np.eye(len(shares))[:, parties] - np.eye(len(shares))[:, leaders[bands]]
-        spare = shares[leaders[bands], bands] / np.bincount(bands)[bands]
-        self._bands, self._swaps = np.r_[bands, bands], np.hstack([swap * spare, -swap * shares[parties, bands]])
+        room, rivals = (most - shares).clip(0.0), np.bincount(bands)[bands]
+        more = np.minimum(shares[leaders[bands], bands] / rivals, room[parties, bands])
+        less = np.minimum(shares[parties, bands], room[leaders[bands], bands] / rivals if program.appetites else 1.0)
+        self._bands, self._swaps = np.r_[bands, bands], np.hstack([swap * more, -swap * less])
         self.probes = Moves.together(
             Moves.flat(inner, inner + _PROBE * self._rises, shares[:, :-1]),
             Moves.flat(inner - _PROBE * self._falls, inner, shares[:, 1:]),

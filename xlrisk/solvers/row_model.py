@@ -7,7 +7,7 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from xlrisk.arrays import Floats, Indices, sums_by
+from xlrisk.arrays import Floats, Indices, joined_ranges, sums_by
 from xlrisk.contracts import KEPT, Schedule
 from xlrisk.measures import Deviation, Distortion
 from xlrisk.measures.distortions import TVaR
@@ -182,7 +182,7 @@ def _transport(amounts: Any, masses: Floats, distortion: Distortion, rankings: S
     last = np.searchsorted(levels[:-1], tops * (1 - 1e-11))
     first = np.minimum(np.searchsorted(levels[:-1], tops - masses + 1e-11 * tops), last)
     spans, starts = (last - first + 1).ravel(), np.arange(len(masses)) * len(levels)
-    within = np.repeat((starts + last).ravel() + 1 - np.cumsum(spans), spans) + np.arange(spans.sum())
+    within = joined_ranges((starts + first).ravel(), spans)
     near = np.where(_REACHES < 0, first[-1][:, None], last[-1][:, None]) + _REACHES
     pools, bands = np.divmod(np.union1d(within, starts[:, None] + near.clip(0, len(levels) - 1)), len(levels))
 

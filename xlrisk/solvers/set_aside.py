@@ -60,7 +60,7 @@ def improved(parts: Parts, convex: Convex, clock: Clock) -> JointOutcome:
         best = _followed(_POLISH, parts, convex, clock, _explored(parts, convex, clock, start))
     else:  # each row has its own cession, so the largest are the ones to set aside
         best = _followed((Pass(), Pass()), parts, convex, clock, start)
-    final = convex(_stand_in(parts, best.contract, Pass(lean=1e-9)), clock.at_least(_GRACE))
+    final = convex(stand_in(parts, best.contract, Pass(lean=1e-9)), clock.at_least(_GRACE))
     return min(valued(parts, final), start, key=_objective)
 
 
@@ -91,13 +91,13 @@ def _followed(route: Sequence[Pass], parts: Parts, convex: Convex, clock: Clock,
         if clock.expired:
             break
         clock.report(f"setting the worst scenarios aside, pass {number} of {len(route)}")
-        stand_in = _stand_in(parts, latest.contract, step)
-        latest = valued(parts, convex(stand_in, clock.quiet(), 1e-4 if step.is_exact else 1e-3))
+        convex_parts = stand_in(parts, latest.contract, step)
+        latest = valued(parts, convex(convex_parts, clock.quiet(), 1e-4 if step.is_exact else 1e-3))
         best = min(best, latest, key=_objective)
     return best
 
 
-def _stand_in(parts: Parts, contract: Contract, step: Pass) -> Parts:
+def stand_in(parts: Parts, contract: Contract, step: Pass) -> Parts:
     aside = {}
     for part in parts.curved:
         if not part.is_convex:

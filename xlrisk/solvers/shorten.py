@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from xlrisk.arrays import Floats, Indices
+from xlrisk.arrays import Flags, Floats, Indices
 from xlrisk.contracts import KEPT, Tower
 from xlrisk.solvers import linear
 from xlrisk.solvers.moves import Judge, Moves, Towers
-from xlrisk.solvers.program import OPTIMAL_GAP, SOFT_PENALTY, Outcome
+from xlrisk.solvers.program import OPTIMAL_GAP, SOFT_PENALTY, Outcome, Program
 from xlrisk.solvers.restore import restore
 
 _ALLOWANCE = 0.5 * OPTIMAL_GAP
@@ -85,6 +85,7 @@ def _ever_shorter(judge: Judge, found: Towers, weights: Floats, allowance: float
         changes = judge.estimates(steps[-1], merges.by_line)
         # Of two equal merges, the better is the one that moves the terms less.
         costs = weights @ changes + 1e-7 * weights @ np.abs(changes)
+        costs[merges.beyond_appetite(judge.program)] = np.inf
         costs[[index for index in range(len(costs)) if too_dear and merges.key(index) in too_dear]] = np.inf
         chosen = merges.cheapest_apart(costs, left)
         if not chosen.size:
@@ -111,6 +112,11 @@ class _Merges:
 
     def key(self, index: int) -> bytes:
         return np.hstack([self.lines[index], *(part[..., index] for part in self._all)]).tobytes()
+
+    def beyond_appetite(self, program: Program) -> Flags:
+        moves = self._all
+        sides = ((moves.below, moves.bottom), (moves.above, moves.cut))
+        return np.any([shares > program.most_shares(bottoms) + 1e-9 for shares, bottoms in sides], axis=(0, 1))
 
     def apply(self, chosen: Indices) -> Towers:
         return tuple(

@@ -32,8 +32,9 @@ class _Allocation(NamedTuple):
     objective: float
 
 
-def solve(program: LineProgram, clock: Clock) -> Outcome[Tower]:
-    outcome = _solve_slices(program, first_knots(program, _FIRST_KNOTS), clock)
+def solve(program: LineProgram, clock: Clock, likely: Indices) -> Outcome[Tower]:
+    """`likely` are any knots at which the parties are expected to change."""
+    outcome = _solve_slices(program, np.union1d(first_knots(program, _FIRST_KNOTS), likely), clock)
     if isinstance(losses := program.losses, Continuous):
         # The boundaries are roots: each pass cuts the slices around them 64 times finer.
         for _ in range(4):

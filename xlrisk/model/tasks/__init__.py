@@ -6,11 +6,7 @@ from xlrisk.model import schema
 from xlrisk.model.fields import Statement
 from xlrisk.model.source import Needs, ReadLosses, Source
 from xlrisk.model.tasks import group, share, transfer
-from xlrisk.problems.group import Group
-from xlrisk.problems.sharing.problem import Share
-from xlrisk.problems.transfer import Transfer
-
-Problem = Transfer | Share | Group
+from xlrisk.problems.tasks import Problem
 
 
 def problem_of(statement: Statement, read_losses: ReadLosses) -> tuple[Problem, Source]:

@@ -1,11 +1,13 @@
-"""What the tasks read of their parties in the same way."""
+"""What the tasks read in the same way."""
 
 from collections.abc import Sequence
 
+from xlrisk.contracts import ContractClass
 from xlrisk.errors import InputError
 from xlrisk.measures import Measure, parse_measure
 from xlrisk.model import schema
 from xlrisk.model.fields import Fields, Statement
+from xlrisk.solvers.form import Form
 from xlrisk.tables.grid import plain
 
 
@@ -31,3 +33,13 @@ def sellers(statement: Statement, most: int, needed: str) -> list[tuple[str, Fie
         refuse_twice(fields, "name", name, list(named), "sellers are called")
         named[name] = fields
     return list(named.items())
+
+
+def form(statement: Statement, contract: ContractClass) -> Form:
+    terms = statement.one(schema.TERMS)
+    if contract != "comonotone":
+        terms.refuse(
+            ("max_layers", "rounding"), f"a {contract} contract has no layers, so no {{}}. Remove one of the two."
+        )
+    most = terms.whole_number("max_layers", 1, 1, 1000) if terms.has("max_layers") else None
+    return Form(most, terms.amount("rounding", 0.0))

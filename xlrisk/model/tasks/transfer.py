@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from xlrisk.contracts import ContractClass
 from xlrisk.measures import parse_measure
-from xlrisk.model import model_sets, schema
+from xlrisk.model import model_sets, schema, treaties
 from xlrisk.model.fields import Statement
 from xlrisk.model.source import Needs, ReadLosses, Source
 from xlrisk.model.tasks import parties
 from xlrisk.problems import robust
 from xlrisk.problems.transfer import CRITERIA, Buyer, Quote, Terms, Transfer
+from xlrisk.solvers.program import Appetite
 
 
 def stated(statement: Statement, contract: ContractClass, read_losses: ReadLosses) -> tuple[Transfer, Source]:
@@ -24,10 +25,22 @@ def stated(statement: Statement, contract: ContractClass, read_losses: ReadLosse
         terms.choice("pricing", ("per-line", "portfolio")) == "per-line",
         terms.choice("criterion", CRITERIA),
         terms.flag("pareto_repair", True),
+        terms.amount("max_risk", math.inf),
     )
+    if limits.seeks_cheapest and (
+        buyer.weight != 1 or any(s.weight for s in sellers) or limits.criterion != "worst-case"
+    ):
+        terms.fail(
+            "max_risk", "the premium alone is then minimised, so weights and a criterion have no part. Remove them."
+        )
+    for row in statement.all(schema.SELLERS) if contract != "comonotone" else ():
+        advice = f"a {contract} contract has no layers, so no {{}}. Remove one of the two."
+        row.refuse(("capacity", "min_attachment", "max_share"), advice)
+    form = parties.form(statement, contract)
     measures = [buyer.measure, *(measure for seller in sellers for measure in seller.measures)]
     candidates = statement.one(schema.MODELS)
-    source = read_losses(Needs(measures, by_row=contract != "comonotone" or candidates.has("fit"), models=candidates))
+    by_row = contract != "comonotone" or candidates.has("fit") or any(seller.has_limits for seller in sellers)
+    source = read_losses(Needs(measures, by_row, models=candidates))
     models, source = model_sets.candidates(candidates, source)
     if not models and limits.criterion != "worst-case":
         terms.fail(
@@ -45,7 +58,8 @@ def stated(statement: Statement, contract: ContractClass, read_losses: ReadLosse
             source.portfolio, {name: model.weights for name, model in models.items()}, buyer, sellers, limits, contract
         )
     )
-    return problem, source
+    today = treaties.programme(statement.all(schema.CURRENT), source.portfolio)
+    return replace(problem, form=form, current=today), source
 
 
 def _sellers(statement: Statement) -> tuple[Quote, ...]:
@@ -57,6 +71,8 @@ def _sellers(statement: Statement) -> tuple[Quote, ...]:
             fields.parsed("measure", parse_measure) if fields.has("measure") else None,
             fields.amount("weight", 0.0),
             fields.amount("fixed_cost", 0.0),
+            capacity=fields.amount("capacity", math.inf),
+            appetite=Appetite(fields.amount("min_attachment", 0.0), fields.fraction("max_share", 1.0)),
         )
         if seller.weight and not seller.measure:
             fields.fail(

@@ -10,7 +10,7 @@ from xlrisk.clock import Clock
 from xlrisk.contracts import Cover
 from xlrisk.errors import TermError
 from xlrisk.losses import Portfolio, Scenarios
-from xlrisk.problems import diagnostics, signable
+from xlrisk.problems import diagnostics, market, signable
 from xlrisk.problems.proof import Proof
 from xlrisk.problems.sharing import coalitions, commentary
 from xlrisk.problems.sharing.premiums import Bargain
@@ -21,9 +21,9 @@ from xlrisk.solvers.game import Game
 from xlrisk.wording import amount, distinct_amounts
 
 
-def answer(problem: Share, clock: Clock) -> Solution:
+def answer(problem: Share, clock: Clock, brief: bool = False) -> Solution:
     if problem.contract == "comonotone":
-        return _solved(problem, clock, [])[0]
+        return _solved(problem, clock, [], brief)[0]
     try:
         layers, deal = _solved(replace(problem, contract="comonotone"), clock.portion(0.4), [])
     except TermError:  # a wider class may yet meet the demands
@@ -32,7 +32,7 @@ def answer(problem: Share, clock: Clock) -> Solution:
     return signable.beside(solution, layers, problem.size(solution.objective))
 
 
-def _solved(problem: Share, clock: Clock, starts: list[Deal]) -> tuple[Solution, Deal]:
+def _solved(problem: Share, clock: Clock, starts: list[Deal], brief: bool = True) -> tuple[Solution, Deal]:
     search, plain = Search(problem), None
     if problem.triggers:
         clock.report("one contract for all triggers")
@@ -48,13 +48,34 @@ def _solved(problem: Share, clock: Clock, starts: list[Deal]) -> tuple[Solution,
         clock.report("Pareto repair")
         before, best = best.deal, replace(best, deal=search.repaired(best.deal, clock.quiet()))
     best = replace(best, bound=min(best.bound, best.deal.objective))
-    bargain = Bargain(problem, best.deal, None)
-    if gains:  # no coalition is credited with more than the deal that is on the table
-        values = np.r_[gains.by_coalition[:-1].clip(0.0, bargain.gain), bargain.gain]
-        bargain = replace(bargain, game=Game(values, gains.doubt))
-    proof = Proof((best.deal.objective - best.bound) / problem.size(best.deal.objective), timed_out)
-    findings = commentary.Findings(bargain, best, proof, plain, gains.doubt if gains else 0.0)
-    return _solution(findings, before, clock), best.deal
+    objective = best.deal.objective
+    # No coalition is credited with more than the best deal of all.
+    whole = Bargain(problem, best.deal, None).gain
+    game = Game(np.r_[gains.by_coalition[:-1].clip(0.0, whole), whole], gains.doubt) if gains else None
+    proof = Proof((objective - best.bound) / problem.size(objective), timed_out)
+    findings = commentary.Findings(
+        Bargain(problem, best.deal, game), best, proof, plain, gains.doubt if gains else 0.0, best.deal
+    )
+
+    layers = market.placed(best.deal.covers)
+    form = problem.form or (None if brief else market.a_few(layers, objective, problem.gross_risk))
+    if not form or market.fits(layers, form):
+        return _solution(findings, before, clock), best.deal
+    few = search.simplified(best.deal, form, clock)
+    if not few and problem.form:
+        raise market.refusal(form, "leaves the sellers their minimum gains")
+    exact = _solution(findings, before, clock)
+    if not few:
+        return exact, best.deal
+    bound = min(best.bound, few.objective)
+    findings = replace(
+        findings,
+        bargain=Bargain(problem, few, game),
+        best=replace(best, deal=few, bound=bound, indifference=()),
+        proof=market.proof_of(form, few.objective, bound, problem.size(few.objective)),
+    )
+    simple = replace(_solution(findings, None, clock), simplicity_cost=few.objective - bound)
+    return simple if problem.form else market.beside(exact, simple), best.deal
 
 
 def _under_each_trigger(problem: Share, cover: Cover) -> Cover:

@@ -10,7 +10,7 @@ from xlrisk.losses import Portfolio
 from xlrisk.problems import remarks
 from xlrisk.problems.proof import Proof
 from xlrisk.problems.sharing.premiums import Bargain
-from xlrisk.problems.sharing.problem import Share
+from xlrisk.problems.sharing.problem import Deal, Share
 from xlrisk.problems.sharing.search import Best
 from xlrisk.problems.solution import Sharing
 from xlrisk.solvers.program import OPTIMAL_GAP
@@ -26,6 +26,7 @@ class Findings:
     proof: Proof
     plain: Best | None  # the best one contract for all triggers
     doubt: float  # in the coalitions' gains
+    exact: Deal  # before any simplifying
 
     @property
     def worst_model(self) -> int:
@@ -45,7 +46,7 @@ class Findings:
     def trigger_gain(self) -> float | None:
         if not self.plain:
             return None
-        gain = self.plain.deal.objective - self.bargain.deal.objective
+        gain = self.plain.deal.objective - self.exact.objective
         return gain if gain > self.noise else 0.0
 
 

@@ -82,8 +82,8 @@ class Bargain:
         return tuple(map(FairPremium, names, deal.break_evens.tolist(), deal.bonuses, *premiums, proposed))
 
     def coalitions(self) -> tuple[Coalition, ...]:
-        """The smallest first."""
-        gains = self.game.gains.tolist() if self.game else []
+        """The smallest first. Where the deal is a simplified one, they all give up the same part of their gain."""
+        gains = (self.game.gains * (self.gain / (self.game.gains[-1] or 1.0))).tolist() if self.game else []
         order = sorted(range(1, len(gains)), key=lambda coalition: (coalition.bit_count(), members(coalition)))
         return tuple(Coalition(self._names(coalition), gains[coalition]) for coalition in order)
 

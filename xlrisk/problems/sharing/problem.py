@@ -18,6 +18,7 @@ from xlrisk.contracts import ContractClass, Cover, takes_any
 from xlrisk.losses import Portfolio, Position, Sample, Scenarios
 from xlrisk.measures import Measure
 from xlrisk.problems.transfer import refuse_infinite
+from xlrisk.solvers.form import Form
 from xlrisk.solvers.program import FEASIBILITY_TOLERANCE, size_of, unit_of
 
 
@@ -81,6 +82,7 @@ class Share:
     pareto_repair: bool = True
     triggers: Triggers | None = None
     bonus: Bonus | None = None
+    form: Form = field(default_factory=Form)
 
     def __post_init__(self) -> None:
         refuse_infinite(self.buyer.measure, self.gross_risk)

@@ -11,12 +11,14 @@ from xlrisk.contracts import KEPT, Cover, Layer
 from xlrisk.losses import Scenarios
 from xlrisk.measures import Measure
 from xlrisk.measures.deviations import EntropicLoading
-from xlrisk.problems import signable
+from xlrisk.problems import market, signable
 from xlrisk.problems.proof import believed
 from xlrisk.problems.sharing.problem import Deal, Share
 from xlrisk.problems.sharing.programs import Programs
 from xlrisk.solvers import cheapest, methods, packing
 from xlrisk.solvers.cheapest import Priced
+from xlrisk.solvers.few_layers.search import simplified
+from xlrisk.solvers.form import Form
 from xlrisk.solvers.methods import Method
 from xlrisk.solvers.program import OPTIMAL_GAP
 
@@ -125,6 +127,16 @@ class Search:
         portfolio = self.problem.portfolio
         taken = [covers.get(seller, portfolio.nothing) for seller in self.everyone]
         return self.problem.audit(taken if self.problem.contract == "comonotone" else signable.by_row(portfolio, taken))
+
+    def simplified(self, exact: Deal, form: Form, clock: Clock) -> Deal | None:
+        """None if it leaves no room for the sellers' demands."""
+        problem, demands = self.problem, sum(seller.min_gain for seller in self.problem.sellers)
+        program, lines = self.programs.least_sum(self.everyone, demands), len(problem.portfolio.names)
+        towers = simplified(program, market.placed(exact.covers), exact.objective, form, clock, lines)
+        found = self.programs.deal(self.everyone, towers)
+        found = problem.audit(market.rounded(found.covers, form), found.bonuses)
+        deal = found if found.feasible and found.objective < problem.gross_risk else problem.no_deal
+        return deal if deal.room >= demands - problem.tolerance else None
 
     def repaired(self, deal: Deal, clock: Clock) -> Deal:
         """The least sum over all parties and models, among the deals that raise nobody's measure under any model.
