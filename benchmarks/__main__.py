@@ -1,6 +1,6 @@
 import sys
 
-from benchmarks import decisions, engine, functions, joint, sharing
+from benchmarks import decisions, engine, functions, joint, reading, sharing
 
 BENCHMARKS = {
     "dense": engine.against_dense_form,
@@ -14,6 +14,8 @@ BENCHMARKS = {
     "var": joint.var_of_a_sum,
     "million": engine.million_rows,
     "memory": engine.memory,
+    "csv": reading.csv_files,
+    "formatted": reading.formatted_sheet,
     "functions": functions.worksheet_functions,
 }
 

@@ -16,7 +16,7 @@ def pareto(rows: int) -> Floats:
 
 
 def problem_3_1(losses: Floats) -> xlrisk.Solution:
-    seller = xlrisk.Seller("Re A", f"Wang({SHIFT})", f"SampleSD({LOADING})", WEIGHTS[1])
+    seller = xlrisk.Seller("Re A", f"Wang({SHIFT})", f"SampleSD({LOADING})", weight=WEIGHTS[1])
     return xlrisk.optimise(losses, f"VaR({LEVEL})", seller, buyer_weight=WEIGHTS[0], budget=BUDGET)
 
 

@@ -11,6 +11,7 @@ from xlrisk.report.content import SIGNATURE
 from xlrisk.report.pages import RESULTS
 from xlrisk.report.style import Styles, set_up_page, text_height
 from xlrisk.studies.frontier import VARIES
+from xlrisk.tables import blanks
 
 PASTE = (
     "1. Losses",
@@ -55,11 +56,22 @@ MEASURES = (
 DECIDE = (
     "5. Decide",
     "List the layers that you buy now under Today's programme, or clear the example there. Compare sets them beside "
-    "the "
-    "optimum, Frontier plots risk against spend, and Stability shows how sure the layers are. Maximum layers and "
+    "the optimum, Frontier plots risk against spend, and Stability shows how sure the layers are. Maximum layers and "
     "Rounding give a programme that a broker could place.",
 )
+_READING = dict.fromkeys(("blanks", "first_row", "last_row", "decimal"))
 MARKET = dict.fromkeys(("max_layers", "rounding"))
+_AMOUNTS = (
+    "budget",
+    "min_premium",
+    "fixed_cost",
+    "years",
+    "threshold",
+    "min_gain",
+    "max_bonus",
+    "capacity",
+    "rounding",
+)
 _FRACTIONS = ("buyer_share", "probability", "share", "max_share", "reinstatement_premium")
 
 
@@ -131,12 +143,13 @@ class ModelSheet:
     def __init__(self, workbook: Any, styles: Styles, task: str = "transfer") -> None:
         subtitle = "Fill in the yellow cells. Inputs are found by their labels, so you may insert rows and add notes."
         self._sheet = start_sheet(workbook, styles, schema.MODEL_SHEET, "Model", subtitle, self._WIDTHS)
+        self._sheet.set_portrait()
         self._sheet.fit_to_pages(1, 1)
         self._styles, self._task, self._row = styles, task, 2
 
     def labelled(self, section: schema.Section, values: Mapping[str, object]) -> None:
         self._heading(section)
-        for name, value in values.items():
+        for name, value in {**values, **(_READING if section is schema.LOSSES else {})}.items():
             key = section.key(name)
             self._sheet.set_row(self._row, max(17, text_height(str(value), self._WIDTHS[1])))
             self._sheet.write_string(self._row, 0, key.label, self._styles("plain"))
@@ -188,21 +201,10 @@ class ModelSheet:
 
 
 def _rule(section: schema.Section, key: str) -> dict[str, Any] | None:
-    if (
-        key in ("measure", "premium") and section is not schema.CURRENT
-    ):  # the list only suggests: any spelling may be typed
+    if key in ("measure", "premium") and section is not schema.CURRENT:
+        # The list only suggests: any spelling may be typed.
         return {"validate": "list", "source": "=Measures", "show_error": False}
-    if key in (
-        "budget",
-        "min_premium",
-        "fixed_cost",
-        "years",
-        "threshold",
-        "min_gain",
-        "max_bonus",
-        "capacity",
-        "rounding",
-    ) or (key in ("weight", "limit") and section not in (schema.LOSSES, schema.CURRENT)):
+    if key in _AMOUNTS or (key in ("weight", "limit") and section not in (schema.LOSSES, schema.CURRENT)):
         return {"validate": "decimal", "criteria": ">=", "value": 0, "error_message": "Enter a number of 0 or more."}
     if key == "copula":
         return {"validate": "list", "source": ["Independent", "Gaussian(0.5)", "Pareto(1.2)"], "show_error": False}
@@ -215,6 +217,7 @@ def _rule(section: schema.Section, key: str) -> dict[str, Any] | None:
         "criterion": list(CRITERIA),
         "estimator": list(ESTIMATORS),
         "vary": list(VARIES),
+        "blanks": list(blanks.CHOICES),
         "basis": ["occurrence", "aggregate"],
     }
     return {"validate": "list", "source": choices[key]} if key in choices else None

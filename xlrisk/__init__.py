@@ -9,13 +9,8 @@ from xlrisk.errors import InputError, XlriskError
 if TYPE_CHECKING:
     from xlrisk.api import (
         Entity,
-        Fits,
-        Frontier,
-        Model,
         Partner,
         Seller,
-        Solution,
-        Stability,
         Treaty,
         build,
         fit,
@@ -27,6 +22,11 @@ if TYPE_CHECKING:
         solve,
         stability,
     )
+    from xlrisk.model.fits import Fits
+    from xlrisk.model.model import Model
+    from xlrisk.problems.solution import Solution
+    from xlrisk.studies.frontier import Frontier
+    from xlrisk.studies.stability import Stability
 
 __all__ = [
     "Entity",

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import KW_ONLY, dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -24,27 +24,6 @@ from xlrisk.studies import stability as samples
 from xlrisk.studies.frontier import Frontier
 from xlrisk.studies.stability import Stability
 
-__all__ = [
-    "Entity",
-    "Fits",
-    "Frontier",
-    "Model",
-    "Partner",
-    "Seller",
-    "Solution",
-    "Stability",
-    "Treaty",
-    "build",
-    "fit",
-    "frontier",
-    "load",
-    "optimise",
-    "optimise_group",
-    "share",
-    "solve",
-    "stability",
-]
-
 
 @dataclass(frozen=True)
 class Seller:
@@ -59,6 +38,7 @@ class Seller:
     name: str
     premium: str
     measure: str | None = None
+    _: KW_ONLY
     weight: float = 0.0
     fixed_cost: float = 0.0
     models: Sequence[str] | None = None
@@ -78,6 +58,7 @@ class Treaty:
     limit: float | None
     premium: float
     share: float = 1.0
+    _: KW_ONLY
     line: str | None = None
     reinstatements: float | None = None
     reinstatement_premium: float | Sequence[float] | None = None
@@ -95,6 +76,7 @@ class Partner:
 
     name: str
     measure: str
+    _: KW_ONLY
     min_gain: float = 0.0
     proposed_premium: float | None = None
     models: Sequence[str] | None = None

@@ -3,19 +3,21 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Generic, NoReturn, TypeVar
 
 from xlrisk.errors import InputError, suggest
-from xlrisk.wording import shortened
-
-MAX_NESTING = 8
+from xlrisk.limits import MAX_NESTING
+from xlrisk.wording import counted, shortened
 
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?"
 _FACTOR = re.compile(rf"({_NUMBER})(%?)\*", re.I | re.A)
 _ARGUMENT = re.compile(rf"1in(?P<period>{_NUMBER})|(?P<number>{_NUMBER})(?P<percent>%?)|inf(?:inity)?\b", re.I | re.A)
 _NAME = re.compile(r"[a-z]+", re.I | re.A)
+_DECIMAL_COMMA = re.compile(r"(?<![\d.])(?<!\d,)(\d+),(\d+)(?![\d.]|,\d)", re.A)
+_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:,\d{3}|\.\d\d0)(?![\d.]|,\d|\s*%)", re.A)
 
 T = TypeVar("T")
 
@@ -62,24 +64,52 @@ class Form(Generic[T]):
 
     example: str
     build: Callable[[Call], T]
-    takes_more: bool = False  # values than its example has
+    or_else: int | None = None  # how many values it may have instead of as many as its example
+
+    @property
+    def count(self) -> int:
+        return len(_Parser(self.example).whole().arguments)
 
 
-def parse(text: str) -> Call:
-    return _Parser(text).whole()
+def parse(text: str, catalogue: Mapping[str, Form[T]]) -> Call:
+    """Commas separate values, unless semicolons do, or the values are the right number only with decimal commas."""
+    local = _DECIMAL_COMMA.sub(r"\1.\2", text).replace(";", ",")
+    if local == text:
+        return _Parser(text).whole()
+    if ";" not in text:
+        with suppress(InputError):
+            if _fits(call := _Parser(text).whole(), catalogue) or not _fits(_Parser(local).whole(), catalogue):
+                return call
+    if doubt := _THOUSANDS.search(text):
+        whole, part = doubt[0][:-4], doubt[0][-3:]
+        raise InputError(
+            f"in '{shortened(text)}', {doubt[0]} could be read two ways. Write {whole}{part}, or {whole}.{part}00."
+        )
+    return _Parser(local, text).whole()
+
+
+def _fits(call: Call, catalogue: Mapping[str, Form[T]]) -> bool:
+    """Whether it has as many values as its name takes."""
+    name = _known(call.name, catalogue)
+    inner = (argument for argument in call.arguments if isinstance(argument, Call))
+    is_right = name is None or len(call.arguments) in (catalogue[name].count, catalogue[name].or_else)
+    return is_right and all(_fits(argument, catalogue) for argument in inner)
+
+
+def _known(name: str, catalogue: Mapping[str, object]) -> str | None:
+    return next((known for known in catalogue if known.lower() == name.lower()), None)
 
 
 def build(call: Call, catalogue: Mapping[str, Form[T]], kind: str) -> T:
     """Look a call up by name, whatever its case, and build it."""
-    name = next((name for name in catalogue if name.lower() == call.name.lower()), None)
+    name = _known(call.name, catalogue)
     if name is None:
         raise InputError(f"'{shortened(call.name)}' is not a {kind}. {suggest(call.name, catalogue)}")
     form = catalogue[name]
-    expected = len(parse(form.example).arguments)
-    if len(call.arguments) < expected or (len(call.arguments) > expected and not form.takes_more):
-        hint = " Use a point for decimals." if len(call.arguments) > expected > 0 else ""
+    if len(call.arguments) < form.count or (len(call.arguments) > form.count and form.or_else is None):
+        hint = " With decimal commas, put semicolons between the values." * (len(call.arguments) > form.count > 1)
         raise InputError(
-            f"{name} takes {expected} value{'' if expected == 1 else 's'}, not {len(call.arguments)}. "
+            f"{name} takes {counted(form.count, 'value')}, not {len(call.arguments)}. "
             f"Write it like {form.example}.{hint}"
         )
     return form.build(Call(name, call.arguments, call.factor))
@@ -91,8 +121,8 @@ def _value(digits: str, percent: str) -> float:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
-        self._original = text
+    def __init__(self, text: str, original: str = "") -> None:
+        self._original = original or text
         self._text = "".join(text.split())
         self._at = 0
 

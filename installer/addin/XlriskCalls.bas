@@ -44,12 +44,30 @@ Public Function Plain(Optional argument As Variant) As Variant
 End Function
 
 ' Without the empty rows and columns at its end, so that A:A does not send a million cells.
-Private Function Trimmed(ByVal area As Range) As Range
+Public Function Trimmed(ByVal area As Range) As Range
     Dim used As Range, down As Long, across As Long
     Set used = area.Worksheet.UsedRange
     down = Within(used.Row + used.Rows.Count - area.Row, area.Rows.Count)
     across = Within(used.Column + used.Columns.Count - area.Column, area.Columns.Count)
-    Set Trimmed = area.Resize(down, across)
+    Set used = area.Resize(down, across)
+    Set Trimmed = area.Resize(LastFilled(used, True), LastFilled(used, False))
+End Function
+
+' The used range counts formats too. Found by halving, since Find would disturb the user's own search settings.
+Private Function LastFilled(ByVal area As Range, ByVal downwards As Boolean) As Long
+    Dim beyond As Long, middle As Long, rest As Range
+    LastFilled = 1
+    If downwards Then beyond = area.Rows.Count + 1 Else beyond = area.Columns.Count + 1
+    middle = beyond - 1
+    Do While beyond - LastFilled > 1
+        If downwards Then
+            Set rest = area.Cells(middle, 1).Resize(beyond - middle, area.Columns.Count)
+        Else
+            Set rest = area.Cells(1, middle).Resize(area.Rows.Count, beyond - middle)
+        End If
+        If Application.WorksheetFunction.CountA(rest) > 0 Then LastFilled = middle Else beyond = middle
+        middle = (LastFilled + beyond) \ 2
+    Loop
 End Function
 
 Private Function Within(ByVal wanted As Long, ByVal most As Long) As Long

@@ -56,7 +56,7 @@ def test_the_seed_decides():
     ("spelling", "lines", "message"),
     [
         ("Gaussian(80)", 2, "correlation of Gaussian must be from -1 to 1"),
-        ("Gaussian(0,5)", 2, "takes one correlation, not 2"),
+        ("Gaussian(0, 5)", 2, "takes one correlation, not 2"),
         ("Gaussian(0.1, 0.2)", 3, "one for each of the 3 pairs"),
         ("Gaussian(-0.9)", 3, "no 3 lines can have all these correlations"),
         ("t(4, 0.5)", 2, "they come last"),

@@ -54,7 +54,7 @@ def test_sweeps_over_a_loading_and_the_weights_equal_separate_solves(pareto):
         assert point.objective == pytest.approx(alone.objective, rel=1e-5)
     points = xlrisk.frontier(model, vary="weight", values=[0.2, 0.45, 0.7, 1]).points
     for point in points:
-        sellers = [Seller("A", "1.1*SD(0.3)", "Wang(0.2)", 1 - point.value), "EV(150%)"]
+        sellers = [Seller("A", "1.1*SD(0.3)", "Wang(0.2)", weight=1 - point.value), "EV(150%)"]
         alone = xlrisk.optimise(pareto, "TVaR(95%)", sellers, budget=600, buyer_weight=point.value)
         assert point.objective == pytest.approx(alone.objective, rel=2e-5)
     assert points[0].sellers_gain > points[-1].sellers_gain

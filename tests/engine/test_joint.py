@@ -18,7 +18,13 @@ def solved(problem):
             entities=[Entity(name, name, rule.spelling, cap) for name, rule, cap in stated], **arguments
         )
     sellers = [
-        Seller(f"Re {at}", each.premium.spelling, each.measure and each.measure.spelling, each.weight, each.fixed_cost)
+        Seller(
+            f"Re {at}",
+            each.premium.spelling,
+            each.measure and each.measure.spelling,
+            weight=each.weight,
+            fixed_cost=each.fixed_cost,
+        )
         for at, each in enumerate(problem.sellers)
     ]
     terms = {"budget": problem.budget, "pricing": problem.pricing}

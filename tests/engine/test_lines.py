@@ -128,7 +128,9 @@ def test_a_free_cover_of_two_lines_is_a_stop_loss_on_their_total(lines):
 
 
 def test_on_one_line_layers_are_as_good_as_any_contract(pareto):
-    solution = optimise(pareto, "TVaR(90%)", Seller("Re", "PH(0.7)", "SD(0.5)", 0.2), contract="free", budget=500)
+    solution = optimise(
+        pareto, "TVaR(90%)", Seller("Re", "PH(0.7)", "SD(0.5)", weight=0.2), contract="free", budget=500
+    )
     assert (solution.status, solution.summary.endswith("can be signed, do as well.")) == ("optimal", True)
 
 

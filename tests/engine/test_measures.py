@@ -1,5 +1,6 @@
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -80,7 +81,7 @@ def test_a_minorant_is_a_lower_bound_whatever_its_direction(spelling, seed, size
         ("VaR(100%)", "between 0% and 100%"),
         ("VaR(1 in 1)", "between 0% and 100%"),
         ("VaR", "Write it like VaR(99.5%)"),
-        ("VaR(99,5%)", "Use a point for decimals"),
+        ("TrTVaR(0,9,0,99)", "With decimal commas, put semicolons"),
         ("VaR(99 5%)", "put a comma between numbers"),
         ("TVarr(99%)", "Did you mean 'TVaR'?"),
         ("TrTVaR(97%, 93%)", "must be below the second"),
@@ -132,3 +133,28 @@ def test_the_parser_raises_only_input_errors(text):
         assert parse_measure(text).distortions
     except InputError as error:
         assert str(error)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("VaR(99,5%)", "VaR(99.5%)"),
+        ("VaR(99,5\xa0%)", "VaR(99.5%)"),
+        ("TVaR(0,995)", "TVaR(0.995)"),
+        ("TrTVaR(93%; 97%)", "TrTVaR(93%, 97%)"),
+        ("TrTVaR(93,5%;97,5%)", "TrTVaR(93.5%, 97.5%)"),
+        ("TrTVaR(93,5%, 97,5%)", "TrTVaR(93.5%, 97.5%)"),
+        ("TrTVaR(0.9,0.99)", "TrTVaR(90%, 99%)"),
+        ("1,1*Wang(0,3)", "1.1*Wang(0.3)"),
+        ("CoC(6%, TVaR(99,5%))", "CoC(6%, TVaR(99.5%))"),
+        ("Fischer(1,2)", "Fischer(1, 2)"),
+    ],
+)
+def test_measures_as_typed_in_other_locales(typed, meant):
+    assert replace(parse_measure(typed), name=meant) == parse_measure(meant)
+
+
+@pytest.mark.parametrize("typed", ["VaR(1 in 1,000)", "Entropic(5,000)", "Fischer(1; 2.000)"])
+def test_a_number_that_may_have_a_thousands_separator_is_refused(typed):
+    with pytest.raises(InputError, match="could be read two ways"):
+        parse_measure(typed)

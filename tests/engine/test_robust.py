@@ -21,7 +21,14 @@ def solved(problem):
     return optimise(
         problem.book.losses.T,
         problem.buyer.spelling,
-        Seller("Re", quote.premium.spelling, own, quote.weight, quote.fixed_cost, problem.seller_models),
+        Seller(
+            "Re",
+            quote.premium.spelling,
+            own,
+            weight=quote.weight,
+            fixed_cost=quote.fixed_cost,
+            models=problem.seller_models,
+        ),
         models=problem.models,
         buyer_models=problem.buyer_models,
         **{key: getattr(problem, key) for key in ("criterion", "contract", "budget", "rational")},

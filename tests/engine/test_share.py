@@ -211,7 +211,7 @@ def test_any_game_against_direct_programs(seed):
 
 def test_minimum_gains_move_the_split_and_an_impossible_one_is_explained(pareto):
     def with_demand(amount):
-        return xlrisk.share(pareto, "TVaR(99%)", [PANEL[0], Partner("B", "Wang(0.55)", amount), PANEL[2]])
+        return xlrisk.share(pareto, "TVaR(99%)", [PANEL[0], Partner("B", "Wang(0.55)", min_gain=amount), PANEL[2]])
 
     plain = with_demand(0)
     whole, usual = plain.sharing.gain, [party.gain for party in plain.parties]
@@ -229,7 +229,10 @@ def test_minimum_gains_move_the_split_and_an_impossible_one_is_explained(pareto)
 
 def test_proposed_premiums_are_judged_and_the_objector_named(pareto):
     def verdict(*premiums):
-        sellers = [Partner(each.name, each.measure, 0, premium) for each, premium in zip(PANEL, premiums)]
+        sellers = [
+            Partner(each.name, each.measure, min_gain=0, proposed_premium=premium)
+            for each, premium in zip(PANEL, premiums)
+        ]
         return xlrisk.share(pareto, "TVaR(99%)", sellers).sharing.verdict
 
     found = xlrisk.share(pareto, "TVaR(99%)", PANEL).sharing

@@ -14,7 +14,7 @@ TABLE_5_1 = {150: (4.37, 4.39, 3469.7, 661.41), 500: (1.56, 1.58, 3386.9, 336.63
 
 
 def test_table_5_1_of_the_numerical_paper_within_sampling_error():
-    seller, count = xlrisk.Seller("Re", "PH(0.5)", "SampleSD(0.5)", 0.2), 60
+    seller, count = xlrisk.Seller("Re", "PH(0.5)", "SampleSD(0.5)", weight=0.2), 60
     model = xlrisk.build("Pareto(3, 2000)", "VaR(95%)", seller, buyer_weight=0.8, budget=5000)
     for found in xlrisk.stability(model, resamples=count, sizes=list(TABLE_5_1)).samples:
         shape, (d1, d1_sd, d2, d2_sd) = found.shape, TABLE_5_1[found.size]

@@ -135,7 +135,10 @@ def test_samples_without_risk_buy_nothing(losses, premium):
         ({"min_premium": 1e30}, "min_premium: no programme is worth"),
         ({"min_premium": 29.9, "sellers": "EV(900%)"}, "min_premium: no programme is worth a premium of 29.9"),
         ({"min_premium": 35}, "min_premium: no programme is worth a premium of 35"),
-        ({"min_premium": 35, "sellers": Seller("A", "Mean", "SD(1)", 0.5)}, "min_premium: no programme is worth"),
+        (
+            {"min_premium": 35, "sellers": Seller("A", "Mean", "SD(1)", weight=0.5)},
+            "min_premium: no programme is worth",
+        ),
         ({"losses": [0, 0], "min_premium": 1}, "every loss is 0"),
         ({"sellers": Seller("A", "Mean", fixed_cost=9), "budget": 5, "min_premium": 1}, "every seller's fixed cost"),
         ({"buyer_weight": 0}, "buyer_weight: every weight is 0"),

@@ -63,6 +63,12 @@ class Driver:
     def insert_rows(self, sheet, before, count):
         self.book.Sheets[sheet].Rows.insertByIndex(before - 1, count)
 
+    def hide(self, address):
+        self.cells(address).Rows.IsVisible = False
+
+    def colour(self, address):
+        self.cells(address).CellBackColor = 0xFFFF00
+
     def protect(self):
         self.book.protect("")
 

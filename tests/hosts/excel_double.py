@@ -45,6 +45,8 @@ class App:
         pass
 
     def macro(self, name):
+        if name == "xlrisk.xlam!XlriskSurvey":
+            return lambda book, sheet: self.books[book].sheets[sheet]._survey()
         answers = {"XlriskRequest": self._request, "XlriskIsLocked": self._locked, "XlriskIsReferredTo": self._referred}
         return lambda *_: answers[name.removeprefix("xlrisk.xlam!")]
 
@@ -92,7 +94,7 @@ class Sheets:
 class Sheet:
     def __init__(self, book, cells):
         self.book, self.name, self.visible = book, cells.title, True
-        self._source, self._charts = cells, len(cells._charts)
+        self._source, self._charts, self._hidden = cells, len(cells._charts), ""
         filled = (cell for row in cells.iter_rows() for cell in row if cell.value is not None)
         self._cells = {
             (cell.row, cell.column): float(cell.value) if cell.data_type == "n" else cell.value for cell in filled
@@ -101,7 +103,11 @@ class Sheet:
     @property
     def used_range(self):
         rows, columns = zip(*self._cells)
-        return self.range((min(rows), min(columns)), (max(rows), max(columns)))
+        return self.range((min(rows), min(columns)), (1_048_576, max(columns)))  # as if formatted to the end
+
+    def _survey(self):
+        rows, columns = zip(*self._cells)
+        return f"{max(rows) - min(rows) + 1} {max(columns) - min(columns) + 1}{self._hidden}"
 
     def range(self, cell1, cell2=None):
         if isinstance(cell1, str):

@@ -125,7 +125,7 @@ def test_each_button_and_function_has_its_procedure(addin, vba):
             "".join(path.read_text() for path in PACKAGED_ADDIN.parent.glob("*.py")),
         )
     )
-    assert len(called) == 4
+    assert len(called) == 5
     assert all(re.search(rf"Public (Sub|Function) {name}\(", "".join(vba.values())) for name in called)
 
 
@@ -250,6 +250,14 @@ def test_repair_enters_only_our_formulas_again(excel):
         excel('Dim stuck As Long\nReturn RepairBook(ActiveWorkbook, stuck) & "/" & stuck & Range("D2").Formula')
         == "2/0=XLR_VAR(B:B,0.5)"
     )
+
+
+def test_a_survey_ends_at_the_last_entry_and_lists_hidden_rows(excel):
+    ask = 'Return XlriskSurvey(ActiveWorkbook.Name, "Sheet1")'
+    excel('Range("B2:C10").Value = 5: Range("B2:F300").NumberFormat = "0.00"')
+    assert excel(ask) == "9 2"
+    excel('Rows("3:4").Hidden = True: Rows(10).Hidden = True')
+    assert excel(ask) == "9 2 2 3 9 9"
 
 
 def test_references_to_a_sheet_are_found(excel):

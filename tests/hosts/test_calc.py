@@ -255,7 +255,7 @@ def test_a_bad_input_is_selected_and_old_results_stay_whole(model):
     assert (model.values("Results!A4:J40"), len(model.sheets())) == (before, 6)
 
 
-@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+@pytest.mark.parametrize("suffix", ["xlsx", "ods", "xls"])
 def test_models_that_calc_saves_are_read_and_their_error_cells_named(model, tmp_path, suffix):
     path = tmp_path / f"saved.{suffix}"
     model.type(cell("Budget"), "=150*2")
@@ -268,13 +268,21 @@ def test_models_that_calc_saves_are_read_and_their_error_cells_named(model, tmp_
         xlrisk.load(path)
 
 
-def test_an_xls_file_may_hold_losses_but_not_the_model(model, tmp_path):
-    model.save(tmp_path / "old.xls")
-    with pytest.raises(xlrisk.InputError, match=r"Save it as \.xlsx"):
-        xlrisk.load(tmp_path / "old.xls")
-    book = template()
-    beside(book["Model"], "File").value = "old.xls"
-    assert "5,000 rows from old.xls" in xlrisk.load(saved(book, tmp_path / "new.xlsx")).source.description
+@pytest.mark.parametrize("suffix", ["xlsx", "ods", "xls"])
+def test_hidden_rows_are_counted_and_reported_on_screen_and_in_files(model, tmp_path, suffix):
+    model.hide("Losses!A7:A9")
+    model.hide("Losses!A5004")
+    model.save(tmp_path / f"saved.{suffix}")
+    for text in (model.command("check")[0], xlrisk.load(tmp_path / f"saved.{suffix}").source.description):
+        assert "5,000 rows from Losses!A5:A5004" in text
+        assert "4 hidden or filtered rows" in text
+
+
+def test_formats_down_to_the_last_row_are_not_read(model):
+    model.colour("Losses!A1:H1048575")
+    assert "5,000 rows" in model.command("check")[0]
+    model.type("Losses!AMJ1048576", "x")
+    assert "Delete any stray ones" in model.command("check")[0]
 
 
 def test_check_inputs_says_what_was_read(model):

@@ -77,6 +77,13 @@ def test_optimise_reads_unsaved_edits_in_blocks_and_adds_sheets_with_charts(app,
     assert (len(app._reads), max(app._reads)) == (5, 2000)
 
 
+def test_hidden_rows_are_counted_and_reported(app):
+    app.books[BOOK].sheets["Losses"]._hidden = " 2 2 5 7 5004 5004"
+    press(app, "check")
+    assert "5,000 rows from Losses!A5:A5004" in app._alerts[0][0]
+    assert "4 hidden or filtered rows" in app._alerts[0][0]
+
+
 @pytest.mark.parametrize("error", ["#DIV/0!", "#SPILL!"])
 def test_an_error_cell_is_named_and_selected(app, error):
     app.books[BOOK].sheets["Losses"]._cells[5004, 1] = Error(error)

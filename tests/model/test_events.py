@@ -70,7 +70,7 @@ def test_cessions_name_their_lines_in_the_file_or_their_years(solve, basis, rows
 
 
 def test_a_year_is_one_year_however_it_is_written(solve):
-    table = "Year,Loss\n1,10\n1.0,30\n 01,5\n2019/20,7\nA,1\na,2\n"
+    table = "Year,Loss\n1,10\n1.0,30\n 01,5\nA,1\na,2\n2019/20,7\n"
     assert "2 of them with no event" in solve('year = "Year"\nyears = 5', table).losses
 
 
@@ -114,7 +114,7 @@ def test_a_years_weight_is_its_probability(solve):
         ('year = "Period; SampleId"\nyears = 6', oasis(), "there cannot be 6 years. Give the periods times 2"),
         ('year = "Period; SampleId"\nyears = 8', oasis(summaries=(1, 2)), "2 values of SummaryId"),
         ('columns = "Year, Loss"', EVENTS, "Separate several columns with semicolons"),
-        ('columns = ["A", "B"]', "A,B\n1,2\n3,\n", "line 3, column 2: the loss is blank"),
+        ('columns = ["A", "B"]', "A,B\n1,2\n3,\n4,5\n", "line 3, column 2: the loss is blank"),
         ('copula = "Independent"', EVENTS, "'copula' applies only to a distribution"),
         ('distribution = ["Exponential(1)", "Exponential(2)"]\ncolumns = "A"', "", "there are 1 lines and 2 dist"),
         ('distribution = "Exponential(1); Exponential(2)"\nsheet = "Losses"', "", "both a distribution and a sheet"),
@@ -218,3 +218,16 @@ def test_a_date_for_a_year_is_named_by_its_cell(tmp_path):
     book["Losses"]["A9"], book["Losses"]["A9"].number_format = datetime.date(2020, 1, 5), "yyyy-mm-dd"
     with pytest.raises(xlrisk.InputError, match="Losses!A9: Year holds a date"):
         xlrisk.load(saved(book, tmp_path / "events.xlsx"))
+
+
+def test_distributions_and_a_copula_as_typed_in_other_locales(tmp_path):
+    def simulated(distribution, copula):
+        path = tmp_path / "model.toml"
+        path.write_text(
+            f'losses = {{ distribution = "{distribution}", copula = "{copula}", scenarios = 100 }}\n'
+            'buyer = { measure = "Mean" }\nsellers = [{ premium = "Mean" }]'
+        )
+        return xlrisk.load(path).source.portfolio.amounts.tolist()
+
+    local = simulated("Pareto(2,5; 2000); Gamma(3,2000)", "Gaussian(0,5)")
+    assert local == simulated("Pareto(2.5, 2000); Gamma(3, 2000)", "Gaussian(0.5)")

@@ -1,17 +1,19 @@
-"""The arguments that several functions share: losses, sellers, terms and layers."""
+"""Reading the arguments that several functions share: losses, sellers, terms and layers."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
+from xlrisk import limits
 from xlrisk.contracts import Layer
 from xlrisk.errors import InputError, suggest
-from xlrisk.functions.cells import Cells, Strip
+from xlrisk.functions.cells import Cells
+from xlrisk.functions.strips import Strip, names_of, read_strips
 from xlrisk.losses import Losses
 from xlrisk.measures import Measure, parse_measure
 from xlrisk.model import schema, simulation, tabulated, treaties
 from xlrisk.model.fields import Entry, Fields
 from xlrisk.model.from_arguments import Arguments
 from xlrisk.model.source import Needs, Source, line_names
-from xlrisk.tables import totals
 from xlrisk.tables.grid import is_blank, plain, text_of
 from xlrisk.tables.loss_table import LossTable, joined, stacked
 from xlrisk.tables.years import read_key, read_labels
@@ -59,7 +61,7 @@ def _spelled(cells: Cells, parse: Callable[[str], Measure]) -> Measure:
 
 
 def _model_names(strips: Sequence[Strip], cells: Cells) -> list[str]:
-    return line_names([strip.header or f"Model {number}" for number, strip in enumerate(strips, 1)], cells.place())
+    return line_names([name or f"Model {number}" for number, name in enumerate(names_of(strips), 1)], cells.place())
 
 
 def loss_table(
@@ -71,33 +73,32 @@ def loss_table(
             raise InputError(f"a distribution takes no {given.name}. Leave that out.", given.place())
         return losses.single
     lines = [column.strip() for column in losses.columns()]
-    keys = [] if year.is_empty else [column.strip() for column in year.columns()]
+    keys = [] if year.is_empty else [column.labels(lines[0], may_be_bare=True) for column in year.columns()]
     by_model = [] if models.is_empty else [column.strip() for column in models.columns()]
-    names = _model_names(by_model, models)
-    labels = None if trigger.is_empty else trigger.strip(has_header=bool(lines[0].header))
+    groups = [keys, by_model, [] if weights.is_empty else [weights.strip()]]
+    groups.append([] if trigger.is_empty else [trigger.labels(lines[0])])
+    amounts, others, rows = read_strips(lines, [strip for group in groups for strip in group])
+    kept = iter(others)
+    keys, by_model, weight, labels = ([next(kept) for _ in group] for group in groups)
     table = joined(
-        line_names([line.header for line in lines], losses.place()),
-        [line.amounts("loss") for line in lines],
-        None if weights.is_empty else weights.strip().amounts("weight"),
+        line_names(names_of(lines), losses.place()),
+        amounts,
+        weight[0].amounts("weight") if weight else None,
         [read_key(key.header or "the year", key.cells, key.place_of) for key in keys],
         "the cells given",
-        {name: strip.amounts("probability") for name, strip in zip(names, by_model)},
-        labels and read_labels(labels.header or "Trigger", labels.cells, labels.place_of),
+        {name: strip.amounts("probability") for name, strip in zip(_model_names(by_model, models), by_model)},
+        next((read_labels(strip.header or "Trigger", strip.cells, strip.place_of) for strip in labels), None),
     )
-    totals.refuse_bare_total(table.amounts.sum(axis=0), lines[0].place_of)
-    return table
+    return replace(table, rows=rows)
 
 
 def samples(losses: Cells) -> LossTable:
     """A column for each vendor's sample of one line."""
     strips = [column.strip() for column in losses.columns()]
-    names = _model_names(strips, losses)
-    tables = [
-        joined([name], [strip.amounts("loss")], None, [], "the cells given") for name, strip in zip(names, strips)
-    ]
-    for each, strip in zip(tables, strips):
-        totals.refuse_bare_total(each.amounts[0], strip.place_of)
-    return stacked(tables, "Loss")
+    named = zip(_model_names(strips, losses), strips)
+    return stacked(
+        [joined([name], read_strips([own], [])[0], None, [], "the cells given") for name, own in named], "Loss"
+    )
 
 
 def source_of(losses: Cells, weights: Cells, year: Cells, entries: Mapping[str, Entry], measure: Measure) -> Source:
@@ -130,7 +131,7 @@ def at_level(name: str, level: Cells) -> Measure:
 def return_periods(cells: Cells) -> list[int]:
     strip = cells.strip()
     for index, period in enumerate(periods := strip.amounts("return period")):
-        if not (2 <= period <= schema.MAX_SCENARIOS and period.is_integer()):
+        if not (2 <= period <= limits.MAX_ROWS and period.is_integer()):
             raise InputError(f"give a whole number of years from 2 up, not {period:g}.", strip.place_of(index))
     return periods.astype(int).tolist()
 

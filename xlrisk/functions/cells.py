@@ -5,30 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from operator import itemgetter
-from typing import NamedTuple
 
-from xlrisk.arrays import Floats
 from xlrisk.errors import InputError, Place
+from xlrisk.functions.strips import Strip
 from xlrisk.model.fields import Entry
 from xlrisk.tables import numbers
-from xlrisk.tables.grid import Grid, column_index, from_host, is_blank, plain, text_of
+from xlrisk.tables.grid import HEADER_ROWS, Grid, column_index, from_host, is_blank, text_of
 
 _ADDRESS = re.compile(r"(?P<sheet>.+)!\$?(?P<column>[A-Z]+)\$?(?P<row>\d+)")
-# What people type for a missing value, and anything that starts like a number, is no header.
-_NO_HEADER = re.compile(r"(n\.?/?a\.?|nan|null|nil|none|tb[acd]|inf|unknown|missing|\W+)|[-+(#$€£ ]*\d[^ ]*|#.*", re.S)
-
-
-class Strip(NamedTuple):
-    """One column or row, without its header."""
-
-    cells: list[object]
-    header: str | None
-    lead: int  # the cells before the first value
-    is_row: bool
-    place_of: numbers.PlaceOf
-
-    def amounts(self, what: str) -> Floats:
-        return numbers.amounts(self.cells, what, self.place_of)
 
 
 class Cells:
@@ -94,33 +78,51 @@ class Cells:
             columns.pop()
         return columns
 
-    def strip(self, has_header: bool | None = None) -> Strip:
-        """One column or row. It may have a header and trailing blanks. Among names, a header cannot be told."""
-        is_row = len(self._rows) == 1 and len(self._rows[0]) > 1
-        if not is_row and len(self._rows[0]) > 1:
+    def strip(self) -> Strip:
+        """One column or row of figures. It may have titles and headers above, and notes below."""
+        cells = self._in_line()
+        lead = 0
+        for index, cell in enumerate(cells[:HEADER_ROWS]):
+            if numbers.is_words(cell):
+                lead = index + 1
+            elif not is_blank(cell):
+                break
+        # Without a header, a blank first cell may be a missing value, and is refused as one.
+        return self._strip(cells, lead).without_notes()
+
+    def labels(self, losses: Strip, may_be_bare: bool = False) -> Strip:
+        """Names or years. Among names a header cannot be told, so they are taken to start as the losses do."""
+        cells, end = self._in_line(), losses.lead + len(losses.cells)
+        if (
+            len(cells) > end
+            and is_blank(cells[end])
+            and all(is_blank(at) or numbers.is_words(at) for at in cells[end:])
+        ):
+            cells = cells[:end]  # a note below
+        first = next((index for index, cell in enumerate(cells) if not is_blank(cell)), 0)
+        has_header = bool(cells) and numbers.is_words(cells[first]) if may_be_bare else bool(losses.header)
+        is_level = losses.lead and len(cells) == end
+        return self._strip(cells, (losses.lead if is_level else first + 1) if has_header else 0)
+
+    @property
+    def _is_row(self) -> bool:
+        return len(self._rows) == 1 and len(self._rows[0]) > 1
+
+    def _in_line(self) -> list[object]:
+        if not self._is_row and len(self._rows[0]) > 1:
             raise InputError(f"give one column or one row, not a block of {len(self._rows[0])} columns.", self.place())
-        cells = list(self._rows[0]) if is_row else list(map(itemgetter(0), self._rows))
+        cells = list(self._rows[0]) if self._is_row else list(map(itemgetter(0), self._rows))
         while cells and is_blank(cells[-1]):
             cells.pop()
-        first = next((index for index, cell in enumerate(cells) if not is_blank(cell)), 0)
-        header = text_of(cells[first]) if cells and (has_header or _is_header(cells[first])) else None
-        header = None if has_header is False else header
-        # Without a header, a blank first cell may be a missing value, and is refused as one.
-        lead = first + 1 if header else 0
+        return cells
 
+    def _strip(self, cells: list[object], lead: int) -> Strip:
         def place_of(index: int) -> Place:
-            return self.place(*((0, lead + index) if is_row else (lead + index, 0)))
+            return self.place(*((0, lead + index) if self._is_row else (lead + index, 0)))
 
-        if not (cells := cells[lead:]):
+        headers, cells = list(filter(None, map(text_of, cells[:lead]))), cells[lead:]
+        if not cells:
             raise InputError("there are no numbers here. Select the cells that hold them.", self.place())
         if set(map(type, cells)) != {float}:
             cells = list(map(from_host, cells))
-        return Strip(cells, header, lead, is_row, place_of)
-
-
-def _is_header(cell: object) -> bool:
-    return isinstance(cell, str) and not _NO_HEADER.fullmatch(plain(cell)) and not _is_number(cell)
-
-
-def _is_number(text: str) -> bool:
-    return any(numbers.parse(text.strip(), mark) is not None for mark in ".,")
+        return Strip(cells, headers, lead, self._is_row, place_of)

@@ -4,6 +4,8 @@ import hashlib
 from collections import OrderedDict
 from collections.abc import Hashable, Mapping
 
+import numpy as np
+
 from xlrisk.clock import Clock
 from xlrisk.errors import Place
 from xlrisk.functions import arguments
@@ -102,7 +104,8 @@ def _fingerprint(table: LossTable | Entry) -> Hashable:
     if isinstance(table, Entry):
         return str(table.value)
     keys = [*table.year, *filter(None, [table.trigger])]
-    arrays = (table.amounts, table.weights, *(key.of_row for key in keys), *table.models.values())
+    rows = None if table.rows is None else np.asarray(table.rows)
+    arrays = (table.amounts, table.weights, rows, *(key.of_row for key in keys), *table.models.values())
     digests = (None if part is None else hashlib.sha256(part.data).digest() for part in arrays)
     triggers = table.trigger and (table.trigger.header, *table.trigger.values)
     return (table.names, triggers, *table.models, *((key.header, key.span) for key in table.year), *digests)

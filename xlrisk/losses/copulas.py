@@ -27,17 +27,17 @@ def simulate(distributions: Sequence[Distribution], copula: Copula | None, scena
 
 
 def parse_copula(text: str, lines: int) -> Copula | None:
-    call = spelling.parse(text)
-    if call.factor != 1:
-        raise InputError("a copula takes no factor. Remove it.")
     if lines < 2:
         raise InputError("a copula joins two or more distributions. Give one for each line, or remove the copula.")
     catalogue: dict[str, Form[Copula | None]] = {
         "Independent": Form("Independent", lambda _: None),
-        "Gaussian": Form("Gaussian(0.5)", partial(_gaussian, lines), takes_more=True),
-        "t": Form("t(0.5, 4)", partial(_student, lines), takes_more=True),
+        "Gaussian": Form("Gaussian(0.5)", partial(_gaussian, lines), or_else=math.comb(lines, 2)),
+        "t": Form("t(0.5, 4)", partial(_student, lines), or_else=math.comb(lines, 2) + 1),
         "Pareto": Form("Pareto(1.2)", partial(_pareto, lines)),
     }
+    call = spelling.parse(text, catalogue)
+    if call.factor != 1:
+        raise InputError("a copula takes no factor. Remove it.")
     return spelling.build(call, catalogue, "copula")
 
 

@@ -141,7 +141,7 @@ CATALOGUE: dict[str, Form[Distribution]] = {
 
 
 def parse_distribution(text: str) -> Distribution:
-    call = spelling.parse(text)
+    call = spelling.parse(text, CATALOGUE)
     if call.factor != 1:
         raise InputError("a distribution takes no factor. Change its scale instead.")
     distribution = spelling.build(call, CATALOGUE, "distribution")

@@ -18,7 +18,7 @@ _DOUBTFUL_LOADING = 5
 
 @lru_cache(maxsize=256)
 def parse_measure(text: str) -> Measure:
-    return replace(_measure(spelling.parse(text)), name=" ".join(text.split()))
+    return replace(_measure(spelling.parse(text, CATALOGUE)), name=" ".join(text.split()))
 
 
 def _measure(call: Call) -> Measure:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlrisk import limits
 from xlrisk.arrays import Floats, Indices
 from xlrisk.losses import Scenarios, Years
-from xlrisk.model import schema
 from xlrisk.model.fields import Fields
 from xlrisk.model.source import Source
 from xlrisk.tables import oasis
@@ -25,13 +25,14 @@ def count_of_years(fields: Fields) -> int:
             "the number of years ('years') is missing. Years without a loss are not in an event table, yet they count: "
             "leaving them out would overstate every figure. Give how many years the events cover.",
         )
-    return fields.whole_number("years", 1, 1, schema.MAX_SCENARIOS)
+    return fields.whole_number("years", 1, 1, limits.MAX_ROWS)
 
 
 def by_year(source: Source, table: LossTable, fields: Fields) -> Source:
     rows = source.portfolio
     assert isinstance(rows, Scenarios)
     years, basis = count_of_years(fields), fields.choice("basis", ("occurrence", "aggregate"))
+    limits.check_rows(years, len(table.names) + len(table.models), fields.place_of("years"))
     of_row, one_each = combined(table.year)
     samples = next((len(key.values) for key in table.year if _is_sample(key.header)), 1)
     periods = next((key for key in table.year if not _is_sample(key.header)), table.year[0])

@@ -1,6 +1,7 @@
 """A model as its user wrote it: raw values with their places, and the checks that make them typed."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ T = TypeVar("T")
 S = TypeVar("S", bound=str)
 
 _LONGEST_TEXT = 1000
+_SEMICOLON = re.compile(r";(?![^()]{0,200}\))")  # between items, not inside the brackets of Pareto(3; 2000)
 
 
 class Entry(NamedTuple):
@@ -70,7 +72,7 @@ class Fields:
         """A list, or a text with semicolons between its items: each as if it stood there alone."""
         value = self.raw(key)
         if not isinstance(value, list | tuple):
-            value = [] if value is None else value.split(";") if isinstance(value, str) else [value]
+            value = [] if value is None else _SEMICOLON.split(value) if isinstance(value, str) else [value]
             value = [item for item in value if not is_blank(item)]
         elif any(map(is_blank, value)):
             self.fail(key, f"an item of the {self._label(key)} is blank. Fill it in or remove it.")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xlrisk import limits
 from xlrisk.arrays import Floats
 from xlrisk.errors import InputError, Place
 from xlrisk.model.fields import Entry
@@ -47,6 +48,8 @@ def table(
         return Entry(losses, Place("losses"))
     lines, keys = _columns(losses, "losses"), [] if year is None else _columns(year, "year")
     by_model = [] if models is None else _columns(models, "models")
+    limits.check_count(len(lines), limits.MAX_LINES, "lines", Place("losses"))
+    limits.check_rows(len(lines[0][2]), len(lines) + len(by_model), Place("losses"))
     return joined(
         line_names([header for header, _, _ in lines], Place("losses")),
         [_amounts(cells, name, "loss") for _, name, cells in lines],

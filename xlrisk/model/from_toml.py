@@ -4,15 +4,16 @@ import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 
+from xlrisk import limits
 from xlrisk.errors import InputError, Place
 from xlrisk.model import schema
 from xlrisk.model.fields import Entry, Statement, refuse_newer, unknown_key
-from xlrisk.tables.text_file import read_text
+from xlrisk.tables.text_file import decoded, read_bytes
 
 
 def read_toml(path: Path) -> Statement:
     try:
-        content = tomllib.loads(read_text(path))
+        content = tomllib.loads(decoded(read_bytes(path, limits.MAX_MODEL_MEGABYTES), path.name))
     except InputError:
         raise
     except (ValueError, RecursionError) as error:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlrisk import limits
 from xlrisk.arrays import Floats
 from xlrisk.errors import suggest
 from xlrisk.fitting import findings
@@ -14,7 +15,6 @@ from xlrisk.fitting.data import Data
 from xlrisk.fitting.estimates import ESTIMATORS, estimate
 from xlrisk.fitting.families import FAMILIES
 from xlrisk.losses import Scenarios
-from xlrisk.model import schema
 from xlrisk.model.fields import Fields
 from xlrisk.model.source import Source, headers
 from xlrisk.tables.grid import plain
@@ -49,8 +49,7 @@ def candidates(fields: Fields, source: Source) -> tuple[dict[str, Candidate], So
         fields.fail(
             "columns", "the models have probabilities of their own, so the weights would be ignored. Remove them."
         )
-    if len(found) > schema.MAX_MODELS:
-        fields.fail("vendor", f"there are {len(found):,} models, and at most {schema.MAX_MODELS} can be solved.")
+    limits.check_count(len(found), limits.MAX_MODELS, "models", fields.place_of("fit"))
     return found, source
 
 
@@ -73,10 +72,11 @@ def _fitted(fields: Fields, source: Source, wanted: Sequence[str]) -> tuple[dict
     description = source.description + f" Fitted by {how}: {listed(described)}." * bool(described)
 
     choices = [(family,) * len(by_line) for family in wanted]
-    if len(wanted) ** len(by_line) <= schema.MAX_MODELS:
+    if len(wanted) ** len(by_line) <= limits.MAX_MODELS:
         choices = list(product(wanted, repeat=len(by_line)))
     else:
         description += " Each model has one family for all the lines, since there are too many combinations."
+    limits.check_rows(portfolio.count, len(by_line) + len(choices), fields.place_of("fit"))
     found = {}
     for choice in choices:
         # A row's weight is the product of what each line's fit makes of its empirical probability.

@@ -8,13 +8,7 @@ from xlrisk.tables.grid import plain
 FORMAT_VERSION = 1
 MODEL_SHEET = "Model"
 LOSS_SHEET = "Losses"
-MAX_SELLERS = 30
-MAX_LINES = 50
-MAX_MODELS = 40
-MAX_ENTITIES = 12
-MAX_SHARERS = 12  # sellers in a share, each of whom doubles the coalitions
 DEFAULT_SCENARIOS = 200_000
-MAX_SCENARIOS = 10_000_000  # and years; when simulating, shared between the lines
 DEFAULT_SEED = 1
 
 TASKS = ("transfer", "share", "group")
@@ -77,6 +71,10 @@ LOSSES = Section(
         Key("years", "Number of years", "How many years the events cover, loss-free ones included."),
         Key("basis", "Basis", "occurrence: layers apply to each event. aggregate: to the year's total."),
         Key("decimal", "Decimal mark", "Optional: a point or a comma, for numbers written as text."),
+        Key("encoding", "Encoding", "Optional: of a CSV file whose names come out wrong, such as cp1250."),
+        Key("blanks", "Blank losses", "Optional: zero reads a blank loss as 0, and skip leaves its row out."),
+        Key("first_row", "First row", "Optional: the row of the first loss, if the headers leave it in doubt."),
+        Key("last_row", "Last row", "Optional: the row of the last loss, if other figures stand below it."),
         Key(
             "distribution",
             "Distribution",

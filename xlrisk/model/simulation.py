@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 
+from xlrisk import limits
 from xlrisk.arrays import Floats
 from xlrisk.contracts import GROSS
 from xlrisk.losses import Continuous, Distribution, OneLine, Scenarios, copulas, parse_distribution
@@ -13,13 +14,26 @@ from xlrisk.model.fields import Fields
 from xlrisk.model.source import Needs, Source, headers, in_order, line_names
 from xlrisk.wording import counted, listed
 
-TABLE_KEYS = ("file", "weight", "where", "decimal", "year", "years", "basis", "trigger")
+TABLE_KEYS = (
+    "file",
+    "weight",
+    "where",
+    "decimal",
+    "encoding",
+    "blanks",
+    "first_row",
+    "last_row",
+    "year",
+    "years",
+    "basis",
+    "trigger",
+)
 
 
 def distributions(fields: Fields) -> list[Distribution]:
     items = fields.items("distribution")
-    if not 1 <= len(items) <= schema.MAX_LINES:
-        fields.fail("distribution", f"give from 1 to {schema.MAX_LINES} distributions, such as Pareto(3, 2000).")
+    if not 1 <= len(items) <= limits.MAX_LINES:
+        fields.fail("distribution", f"give from 1 to {limits.MAX_LINES} distributions, such as Pareto(3, 2000).")
     return [item.parsed("distribution", parse_distribution) for item in items]
 
 
@@ -27,7 +41,7 @@ def simulate(fields: Fields, default: int, least: int, most: int) -> Floats:
     """By line, then scenario. The other arguments are for the number of scenarios."""
     lines = distributions(fields)
     copula = fields.parsed("copula", partial(copulas.parse_copula, lines=len(lines))) if fields.has("copula") else None
-    scenarios = fields.whole_number("scenarios", default, least, min(most, schema.MAX_SCENARIOS // len(lines)))
+    scenarios = fields.whole_number("scenarios", default, least, min(most, limits.MAX_ROWS // len(lines)))
     return copulas.simulate(lines, copula, scenarios, seed(fields))
 
 
@@ -53,13 +67,13 @@ def from_distribution(fields: Fields, needs: Needs) -> Source:
         )
     measures = needs.measures
     if len(lines) == 1 and not (needs.by_row or fields.has("copula") or any(m.deviation for m in measures)):
-        fields.whole_number("scenarios", 100, 100, schema.MAX_SCENARIOS)
+        fields.whole_number("scenarios", 100, 100, limits.MAX_ROWS)
         seed(fields)
         exact = Continuous.seen_by(lines[0], measures[0], measures[1:])
         return Source(OneLine(names[0], exact), f"{spellings[0]}, integrated exactly.")
 
     amounts, order = (
-        simulate(fields, schema.DEFAULT_SCENARIOS, 100, schema.MAX_SCENARIOS),
+        simulate(fields, schema.DEFAULT_SCENARIOS, 100, limits.MAX_ROWS),
         in_order(names, needs, fields),
     )
     what = spellings[0]

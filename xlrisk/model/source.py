@@ -12,7 +12,8 @@ from xlrisk.losses import Portfolio
 from xlrisk.measures import Measure
 from xlrisk.model.fields import Fields
 from xlrisk.tables.grid import plain
-from xlrisk.tables.loss_table import Footprint, Header
+from xlrisk.tables.headers import Header
+from xlrisk.tables.loss_table import Footprint
 from xlrisk.tables.years import Key
 from xlrisk.wording import shortened
 

@@ -21,8 +21,6 @@ class Stated(NamedTuple):
 
 
 def in_file(path: Path) -> Stated:
-    if path.suffix.lower() in workbook_file.HIDING_ERRORS:  # a budget of #REF! would be read as no budget
-        raise InputError(f"a model cannot be read safely from {path.suffix}. Save it as .xlsx.", Place(str(path)))
     if path.suffix.lower() in workbook_file.SUFFIXES:
         return in_book(workbook_file.WorkbookFile(path, is_model=True))
     if path.suffix.lower() != ".toml":

@@ -1,16 +1,21 @@
 """A model's losses, from a table in some file or sheet."""
 
-from collections.abc import Mapping
+import codecs
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from xlrisk import limits
 from xlrisk.errors import InputError, Place, located
 from xlrisk.losses import Scenarios
 from xlrisk.model import events, schema, simulation, triggers
 from xlrisk.model.fields import Fields
 from xlrisk.model.source import Needs, Source, headers, in_order
-from xlrisk.tables import numbers, text_file, totals, workbook_file
+from xlrisk.tables import blanks, numbers, text_file, totals, workbook_file
 from xlrisk.tables.grid import Book, Grid, bare, find_sheet, plain
-from xlrisk.tables.loss_table import Header, LossTable, Request, read_losses, stacked
+from xlrisk.tables.headers import Header
+from xlrisk.tables.loss_table import LossTable, stacked
+from xlrisk.tables.reader import Request, read_losses
 from xlrisk.wording import counted, in_full, listed, shortened
 
 _NO_LINES = ("year", "period", "scenario", "eventid", "weight", "probability")
@@ -35,6 +40,8 @@ def from_table(table: LossTable, fields: Fields, needs: Needs) -> Source:
         description = f"Samples{of_lines} from {table.origin}: {listed(samples)}, pooled on {rows}; largest {largest}."
     if table.skipped:
         description += f" Skipped: {listed(table.skipped)}."
+    if table.hidden:
+        description += f" Counted with the rest: {counted(table.hidden, 'hidden or filtered row')}."
     warnings = (*table.warnings, *_doubtful_lines(table, fields))
     labels = range(1, len(totals_by_row) + 1) if table.rows is None else table.rows
     source = Source(
@@ -52,8 +59,7 @@ def from_table(table: LossTable, fields: Fields, needs: Needs) -> Source:
 
 def _doubtful_lines(table: LossTable, fields: Fields) -> list[str]:
     """A column that is no line, but was taken along with them."""
-    if len(table.names) > schema.MAX_LINES:
-        fields.fail("columns", f"there are {len(table.names):,} lines, and at most {schema.MAX_LINES} can be solved.")
+    limits.check_count(len(table.names), limits.MAX_LINES, "lines", fields.place_of("columns"))
     for name in table.names:
         if len(table.names) > 1 and bare(name) in _NO_LINES:
             fields.fail("columns", f"'{name}' would be taken for a line of losses. Leave it out, or rename it.")
@@ -79,11 +85,15 @@ def from_fields(fields: Fields, needs: Needs, book: Book | None, folder: Path | 
     if samples := headers(models, "samples"):
         return _from_samples(fields, models, samples, book, folder)
     if not (lines := headers(fields, "columns") or needs.lines):
-        fields.fail("columns", "the loss column ('columns') is missing. Give its header, such as Loss.")
+        fields.fail(
+            "columns", "the loss column ('columns') is missing. Give its header, or its place, such as column B."
+        )
     weight, year = fields.text("weight"), headers(fields, "year")
     if year:
         events.count_of_years(fields)  # before a long read
     probabilities, vendor = headers(models, "columns"), headers(models, "vendor")
+    limits.check_count(len(lines), limits.MAX_LINES, "lines", fields.place_of("columns"))
+    limits.check_count(len(probabilities), limits.MAX_MODELS, "models", models.place_of("columns"))
     trigger = fields.text("trigger")
     if vendor:
         fields.refuse(("trigger",), "separate samples are pooled by their losses, so they can have no {}. Remove it.")
@@ -96,15 +106,13 @@ def from_fields(fields: Fields, needs: Needs, book: Book | None, folder: Path | 
         fields.fail(
             "columns", f"'{twice.pop()}' cannot hold both losses and the years, weights or triggers. Name another."
         )
-    request = Request(
-        lines,
-        Header(weight, fields.place_of("weight")) if weight else None,
-        _filter(fields),
-        _decimal(fields),
-        year,
-        probabilities,
-        next(iter(vendor), None),
-        Header(trigger, fields.place_of("trigger")) if trigger else None,
+    request = replace(
+        _request(fields, lines),
+        weight=Header(weight, fields.place_of("weight")) if weight else None,
+        year=year,
+        probabilities=probabilities,
+        vendor=next(iter(vendor), None),
+        trigger=Header(trigger, fields.place_of("trigger")) if trigger else None,
     )
     return from_table(read_losses(_grid(fields, request, book, folder), request), fields, needs)
 
@@ -116,13 +124,33 @@ def _from_samples(
         section.refuse(
             keys, "the sample columns hold all the losses, so they leave no use for the {}. Remove one of the two."
         )
-    requests = [Request([sample], None, _filter(fields), _decimal(fields)) for sample in samples]
+    limits.check_count(len(samples), limits.MAX_MODELS, "samples", models.place_of("samples"))
+    requests = [replace(_request(fields, [sample]), is_sample=True) for sample in samples]
     grid = _grid(fields, requests[0], book, folder)
     return from_table(stacked([read_losses(grid, request) for request in requests], "Loss"), fields, Needs())
 
 
-def _decimal(fields: Fields) -> str | None:
-    return fields.choice("decimal", (".", ",")) if fields.has("decimal") else None
+def _request(fields: Fields, lines: Sequence[Header]) -> Request:
+    most = 2 * limits.MAX_ROWS
+    first = fields.whole_number("first_row", 1, 1, most) if fields.has("first_row") else None
+    return Request(
+        lines,
+        where=_filter(fields),
+        decimal=fields.choice("decimal", (".", ",")) if fields.has("decimal") else None,
+        blanks=fields.choice("blanks", blanks.CHOICES) if fields.has("blanks") else None,
+        first_row=first,
+        last_row=fields.whole_number("last_row", 1, first or 1, most) if fields.has("last_row") else None,
+    )
+
+
+def _encoding(fields: Fields) -> str | None:
+    if (name := fields.text("encoding")) is None:
+        return None
+    try:
+        "0".encode(name)  # fails for codecs that are not of text, too
+    except (LookupError, ValueError):
+        fields.fail("encoding", f"'{shortened(name)}' is not an encoding. Give one such as utf-8, cp1250 or cp1251.")
+    return codecs.lookup(name).name
 
 
 def _filter(fields: Fields) -> dict[Header, list[object]]:
@@ -162,7 +190,9 @@ def _grid(fields: Fields, request: Request, book: Book | None, folder: Path | No
             path = folder / path
         with located(fields.place_of("file")):
             if path.suffix.lower() not in workbook_file.SUFFIXES:
-                return text_file.read_grid(path, request.lines[0].name)
+                filtered = [value for values in request.where.values() for value in values if isinstance(value, str)]
+                words = [*(header.name for header in request.headers), *filtered]
+                return text_file.read_grid(path, words, _encoding(fields), request.decimal)
             book = workbook_file.WorkbookFile(path)
         if sheet is None and len(book.sheet_names) == 1:
             sheet = book.sheet_names[0]

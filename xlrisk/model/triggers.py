@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlrisk import limits
 from xlrisk.arrays import Floats
 from xlrisk.losses import Distribution, Scenarios, parse_distribution
-from xlrisk.model import schema, simulation
+from xlrisk.model import simulation
 from xlrisk.model.fields import Fields
 from xlrisk.model.source import Needs, Source
 from xlrisk.tables.grid import plain
@@ -74,8 +75,8 @@ def _read(needs: Needs) -> tuple[list[str], list[str], list[list[_Belief]]]:
             row.fail("name", f"the trigger '{shortened(name)}' stands twice. Keep one, or give each its model.")
         names.setdefault(label_key(name), name)
         models.setdefault(plain(model), model)
-        if len(names) > schema.MAX_LINES or len(models) > schema.MAX_MODELS:
-            row.fail("name", f"at most {schema.MAX_LINES} triggers and {schema.MAX_MODELS} models can be solved.")
+        if len(names) > limits.MAX_LINES or len(models) > limits.MAX_MODELS:
+            row.fail("name", f"at most {limits.MAX_LINES} triggers and {limits.MAX_MODELS} models can be solved.")
         distribution = None if plain(spelling) in ("none", "0") else row.parsed("distribution", parse_distribution)
         stated[label_key(name), plain(model)] = _Belief(row.fraction("probability", 0.0), distribution, spelling)
     for key, model in models.items():

@@ -13,6 +13,7 @@ from xlrisk.clock import Clock
 from xlrisk.errors import InputError, TermError, located, suggest
 from xlrisk.losses import Continuous, OneLine
 from xlrisk.measures import Measure, parse_measure
+from xlrisk.measures.catalogue import CATALOGUE
 from xlrisk.model import schema
 from xlrisk.model.fields import Fields
 from xlrisk.model.model import Model
@@ -166,7 +167,7 @@ class _Sweep:
         """The spelling that varies, and the number in it: the buyer's highest level, or the seller's first value."""
         problem = self._problem
         measure = problem.buyer.measure if self.vary == "level" else problem.sellers[self._seller].premium
-        numbers = list((call := spelling.parse(measure.name)).numbers())
+        numbers = list((call := spelling.parse(measure.name, CATALOGUE)).numbers())
         if not (measure.levels if self.vary == "level" else numbers):
             self._fields.fail(
                 "vary", f"{measure.name} has no {self.vary} to vary. Choose another measure, or vary the budget."

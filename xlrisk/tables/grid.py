@@ -7,9 +7,14 @@ from pathlib import Path
 from typing import Protocol
 from unicodedata import normalize
 
-from xlrisk.errors import InputError, Place, suggest
-from xlrisk.wording import shortened
+import numpy as np
 
+from xlrisk.arrays import Flags, Indices
+from xlrisk.errors import InputError, Place, suggest
+from xlrisk.tables.packed import END, PackedColumn, PackedRows
+from xlrisk.wording import listed, shortened
+
+HEADER_ROWS = 200  # from the first entry, in which the headers may stand
 DAY_ZERO = datetime.datetime(1899, 12, 30)  # from which spreadsheets count dates
 _COM_ERROR = -2146828288  # 0x800A0000, to which Excel adds its own error number
 EXCEL_ERRORS = {
@@ -46,9 +51,16 @@ class Grid:
     delimiter: str | None = None  # of a text file
     top: int = 0
     left: int = 0
+    hidden: Sequence[int] = ()  # rows, by hand or by a filter
 
     def cell(self, row: int, column: int) -> object:
-        return self.rows[row][column] if column < len(self.rows[row]) else None
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else None
+
+    def column(self, column: int, rows: Indices) -> Sequence[object]:
+        if isinstance(self.rows, PackedRows):
+            return self.rows.column(column, rows)
+        return [cells[column] if column < len(cells) else None for cells in map(self.rows.__getitem__, rows.tolist())]
 
     def place(self, row: int, column: int) -> Place:
         if self.sheet is None:
@@ -57,10 +69,12 @@ class Grid:
         # Only a cell of the model's own workbook can be selected.
         return Place(self._on_sheet(cell), *((None, None) if self.source else (self.sheet, cell)))
 
-    def span(self, first_row: int, last_row: int, column: int) -> str:
+    def span(self, first_row: int, last_row: int, columns: Sequence[int]) -> str:
         if self.sheet is None:
             return f"{self.source}, lines {self.top + first_row + 1:,} to {self.top + last_row + 1:,}"
-        return self._on_sheet(f"{self._address(first_row, column)}:{self._address(last_row, column)}")
+        lefts, rights = ([at for at in sorted(columns) if at + step not in columns] for step in (-1, 1))
+        blocks = [f"{self._address(first_row, a)}:{self._address(last_row, b)}" for a, b in zip(lefts, rights)]
+        return self._on_sheet(listed(blocks))
 
     @property
     def name(self) -> str:
@@ -112,6 +126,21 @@ def from_host(cell: object) -> object:
 
 def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def blanks_in(cells: Sequence[object]) -> Flags:
+    if isinstance(cells, PackedColumn):
+        return cells.blanks()
+    if set(map(type, cells)) <= {float, int}:
+        return np.zeros(len(cells), dtype=bool)
+    return np.fromiter(map(is_blank, cells), bool, len(cells))
+
+
+def text_in(cells: Sequence[object]) -> bytes:
+    """The cells that are text, packed."""
+    if isinstance(cells, PackedColumn):
+        return cells.data
+    return b"".join(cell.encode(errors="replace") + END for cell in cells if isinstance(cell, str))
 
 
 def text_of(cell: object) -> str:

@@ -3,23 +3,36 @@
 import datetime
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from decimal import Decimal
+from itertools import pairwise
 from numbers import Real
 
 import numpy as np
 
 from xlrisk.arrays import Floats
 from xlrisk.errors import InputError, Place
-from xlrisk.tables.grid import BrokenCell, is_blank
+from xlrisk.tables.grid import BrokenCell, is_blank, text_in
+from xlrisk.tables.packed import END, PackedColumn
 from xlrisk.wording import shortened
 
 PlaceOf = Callable[[int], Place]
 
 LARGEST = 1e100  # so that squares and sums stay finite
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\- ]")
+_CODES = "USD EUR GBP CHF JPY CNY RMB CAD AUD NZD HKD SGD SEK NOK DKK PLN CZK HUF ZAR BRL MXN INR KRW AED SAR TRY"
+_CURRENCY = rf"(?:US|AU|CA|NZ|HK|[ACRS])?\$|[€£¥₹₩₺₽₪]|{_CODES.replace(' ', '|')}|kr\.?|Fr\.|zł|Kč"
+_SIGNS = re.compile(_CURRENCY)
 _DECORATED = re.compile(
-    r"(?P<sign>[-+(\u2212]?)\s*[$€£¥]?\s*(?P<digits>.*?)\s*(?P<unit>[%$€£¥]?)\s*(?P<close>\)?)", re.S
+    rf"(?P<sign>[-+(\u2212]?)\s*(?:{_CURRENCY})?\s*(?P<digits>.*?)\s*(?P<unit>%|{_CURRENCY}|)\s*(?P<close>\)?)", re.S
 )
+_UNIT = re.compile(rf"\W*(?:{_CURRENCY})?\W*0{{3}}s?\W*(?:{_CURRENCY})?\W*")  # such as £'000
+# What people type for a missing value is no header or note.
+_MISSING = re.compile(
+    r"n\.?/?a\.?|nan|null|nil|none|tb[acd]|inf|unknown|missing|pending|open|true|false|\W+|#\S+[!?A]", re.I
+)
+_FIGURE = re.compile(r"[-+(#$€£ ]*\d")
+_QUICK_SAMPLE = 1000
+_QUICK_BLOCK = 1 << 18  # bytes
 _DIGITS = {
     mark: re.compile(
         rf"(?:[1-9]\d{{0,2}}(?P<group>[{group} '\u2019\xa0\u202f])\d{{3}}(?:(?P=group)\d{{3}})*|\d*)"
@@ -49,19 +62,21 @@ def numbers(
     cells: Sequence[object], what: str, place_of: PlaceOf, decimal: str | None = None, delimiter: str | None = None
 ) -> Floats:
     """`decimal` is the decimal mark of numbers written as text, and `delimiter` that of the file they come from."""
-    kinds = set(map(type, cells))
+    kinds = {str} if isinstance(cells, PackedColumn) and len(cells) else set(map(type, cells))
     if kinds <= {float, int}:
-        return np.array(cells, dtype=float)
-    if kinds == {str} and (values := _plain_text(cells, decimal, delimiter)) is not None:  # type: ignore[arg-type]
+        with suppress(OverflowError):
+            return np.array(cells, dtype=float)
+    if kinds == {str} and (values := _regular_text(cells, decimal, delimiter)) is not None:  # type: ignore[arg-type]
         return values
     texts = {index: cell.strip() for index, cell in enumerate(cells) if isinstance(cell, str)}
     readings = {mark: {index: parse(text, mark) for index, text in texts.items()} for mark in decimal or ".,"}
     values = np.zeros(len(cells))
     for index, cell in enumerate(cells):
         if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
-            values[index] = cell
+            values[index] = min(max(cell, -LARGEST), LARGEST) if isinstance(cell, int) else cell
         elif index not in texts or all(reading[index] is None for reading in readings.values()):
             raise InputError(_fault(cell, what), place_of(index))
+    _refuse_two_currencies(texts, place_of)
     chosen = readings[decimal or _decimal_mark(texts, readings, place_of, delimiter)]
     values[list(chosen)] = list(chosen.values())
     return values
@@ -80,17 +95,59 @@ def parse(text: str, decimal: str) -> float | None:
     return value and value * (1 if parts["sign"] in "+" else -1) / (100 if parts["unit"] == "%" else 1)
 
 
-def _plain_text(cells: Sequence[str], decimal: str | None, delimiter: str | None) -> Floats | None:
-    """The quick way, for text that has digits and decimal points only, and cannot be read otherwise."""
-    if decimal == "," or _NOT_PLAIN.search("".join(cells)):
+def is_number(cell: object) -> bool:
+    """In either style."""
+    if isinstance(cell, str):
+        return not _UNIT.fullmatch(cell) and any(parse(cell.strip(), mark) is not None for mark in ".,")
+    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
+
+
+def is_figure(cell: object) -> bool:
+    """A number, a date, or text that starts like one."""
+    if isinstance(cell, str):
+        return bool(_FIGURE.match(cell)) and not _UNIT.fullmatch(cell)
+    return is_number(cell) or isinstance(cell, datetime.date)
+
+
+def is_words(cell: object) -> bool:
+    """Whether a cell can be a title, a header or a note, rather than a figure that went wrong."""
+    if not isinstance(cell, str) or not (text := cell.strip()) or _MISSING.fullmatch(text):
+        return False
+    if is_figure(text):
+        return len(re.findall(r"[^\W\d]{2,}", text)) >= 2 or bool(re.match(r"(19|20)\d\d [^\W\d]{4,}", text))
+    return not is_number(text)
+
+
+def _regular_text(cells: Sequence[str], decimal: str | None, delimiter: str | None) -> Floats | None:
+    """The quick way, for text that is all written alike and cannot be read otherwise."""
+    data, parts = text_in(cells), _DECORATED.fullmatch(cells[0]) if len(cells[0]) < 100 else None
+    if parts and not parts["sign"] and _SIGNS.search(parts[0]):
+        before, after = parts[0][: parts.start("digits")].encode(), parts[0][parts.end("digits") :].encode()
+        data = (END + data).replace(END + before, END).replace(after + END, END)[1:]
+    if data.translate(None, b"0123456789.,eE+- " + END):
         return None
-    point_is_decimal = decimal or delimiter == "," or any(parse(cell.strip(), ",") is None for cell in cells[:1000])
-    if not point_is_decimal and any("." in cell for cell in cells):
+    mark = decimal or ("." if b"," not in data and (delimiter == "," or b"." not in data) else None)
+    for one, other in () if mark else (".,", ",."):
+        if any(parse(text := cell.strip(), other) is None and parse(text, one) for cell in cells[:_QUICK_SAMPLE]):
+            mark = one
+            break
+    if mark is None:
         return None
+    if (group := b"," if mark == "." else b".") in data:
+        if not re.fullmatch(
+            rb"(?: ?(?:[1-9]\d{0,2}(?:[%b]\d{3})+|\d+)(?:[%b]\d*)? ?\0)*+" % (group, mark.encode()), data
+        ):
+            return None
+        data = data.replace(group, b"")
+    data, ends = data.translate(bytes.maketrans(b"," + END, b".,")), [-1]
+    while ends[-1] + 1 < len(data):
+        ends.append(data.find(b",", min(ends[-1] + _QUICK_BLOCK, len(data) - 1)))
+    lines = [data[start + 1 : end].decode() for start, end in pairwise(ends)]
     try:
-        return np.fromiter(map(float, cells), float, len(cells))
+        values = np.concatenate([np.loadtxt([line or "blank"], delimiter=",", ndmin=1) for line in lines])
     except ValueError:
         return None
+    return values if len(values) == len(cells) else None
 
 
 def _decimal_mark(
@@ -120,6 +177,16 @@ def _decimal_mark(
     raise InputError(
         f"'{texts[index]}' could mean {readings['.'][index]:g} or {readings[','][index]:g}. {remedy}", place_of(index)
     )
+
+
+def _refuse_two_currencies(texts: dict[int, str], place_of: PlaceOf) -> None:
+    first: dict[str, str] = {}
+    for index, text in texts.items():
+        if found := _SIGNS.search(text):
+            first.setdefault(found[0].lower().rstrip("."), text)
+            if len(first) > 1:
+                reason = f"'{text}' and '{next(iter(first.values()))}' above it are marked as different currencies."
+                raise InputError(f"{reason} Convert them to one, and mark it in one way.", place_of(index))
 
 
 def _fault(cell: object, what: str) -> str:

@@ -1,6 +1,6 @@
 """The period loss tables of Oasis LMF, which stack several views of the same years in one table."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from xlrisk.errors import InputError, Place
 from xlrisk.tables.body import Body
@@ -14,7 +14,7 @@ _VIEWS = (SAMPLE, "SampleType", "Quantile", "SummaryId")
 def keep_samples(body: Body, keys: Sequence[int]) -> None:
     """Where each sample is a year of its own, drop the statistics that stand among them under negative numbers."""
     if (column := body.find(SAMPLE)) is not None and column in keys:
-        cells = body.column(column)
+        cells = list(body.column(column))
         statistics = {cell for cell in set(cells) if (body.number_in(cell) or 0) < 0}
         if len(statistics) < len(set(cells)):
             rows = [row for row, cell in enumerate(cells) if cell in statistics]
@@ -34,6 +34,14 @@ def refuse_mixtures(body: Body, keys: Sequence[int], filtered: Collection[int], 
                 f"events. Choose one with a row filter, such as {header} = {values[0]}.{both * (header == SAMPLE)}",
                 place,
             )
+
+
+def curve_warnings(body: Body) -> Iterator[str]:
+    if (column := body.find("ReturnPeriod")) is not None and column in body.own:
+        yield (
+            f"The table has a {body.headers[column]} column, yet its rows are taken as equally likely. If they are "
+            "points on an exceedance curve, use the year loss table behind it, or give each row's probability."
+        )
 
 
 def period_weight(body: Body) -> tuple[float | None, tuple[str, ...]]:

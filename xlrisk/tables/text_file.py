@@ -1,28 +1,37 @@
-"""CSV and its cousins."""
+"""CSV and its cousins: their encoding and delimiter."""
 
 import codecs
 import csv
-import io
 import re
-from itertools import islice
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
+from xlrisk import limits
 from xlrisk.errors import InputError, Place
-from xlrisk.tables.grid import Grid, plain
+from xlrisk.tables import numbers
+from xlrisk.tables.grid import HEADER_ROWS, Grid, plain
+from xlrisk.tables.packed import PackedRows
 
-_DELIMITERS = ",;\t|"
+_DELIMITERS = "\t;|,"  # the comma last, since it also stands in numbers
 _ONE_COLUMN = "\x1f"  # a delimiter that never occurs, so that 1,5 stays one value
+_TOP = 200_000  # bytes in which the headers are looked for
+_MOST_COLUMNS = 16_384
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_CODE_PAGES = [f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1257, 1255, 1256, 932, 936, 949, 950, 850)]
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most_megabytes: int = limits.MAX_MEGABYTES) -> bytes:
     try:
+        limits.check_size(path.stat().st_size, path.name, most_megabytes)
         return path.read_bytes()
+    except InputError:
+        raise
     except FileNotFoundError:
         raise InputError(f"there is no file {path}. Check its name and folder.") from None
     except (OSError, ValueError) as error:
@@ -30,43 +39,92 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read {path}: {reason}. Check that it is a file that you may open.") from None
 
 
-def read_text(path: Path, fallbacks: tuple[str, ...] = ()) -> str:
-    """A file's text: by its byte-order mark, else as UTF-8, else in the first of the fallbacks that fits."""
-    data = read_bytes(path)
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1] or ["utf-8", *fallbacks]
+def decoded(data: bytes, name: str, encodings: Sequence[str] = ("utf-8",)) -> str:
+    """A file's text: by its byte-order mark, else in the first of the encodings that fits."""
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1] or encodings
     if b"\0" in data[:2] and not data.startswith(b"\0\0"):
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     for encoding in encodings:
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeError:
             continue
         if "\0" not in text:
             return text.removesuffix("\x1a")
-    raise InputError(f"{path.name} is not readable text. Save it again as UTF-8, or give it its proper extension.")
+    raise InputError(f"{name} is not readable text. Save it again as UTF-8, or give it its proper extension.")
 
 
-def read_grid(path: Path, header: str) -> Grid:
-    """Read a delimited file. The line that holds `header` shows what the delimiter is."""
-    # Digits are the same in every Windows code page, so a wrong guess can only fail to match a header or a filter.
-    text, top = read_text(path, ("cp1252", "latin-1")), 0
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n?|\n)', text, re.I):
-        text, top = text[declared.end() :], 1
-    delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text, header)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
+def read_grid(path: Path, words: Sequence[str], encoding: str | None = None, decimal: str | None = None) -> Grid:
+    """`words` are expected in the file, and show its code page. The first is a header, and shows the delimiter."""
+    _refuse_too_many_lines(path)
+    data = read_bytes(path)
+    if not data.isascii() or b"\0" in data:
+        encodings = [encoding] if encoding else ["utf-8", *_code_pages(data[:_TOP], words), "latin-1"]
+        data = decoded(data, path.name, encodings).encode(errors="replace")
+    data, top = data.removesuffix(b"\x1a"), 0
+    if declared := re.match(rb'"?sep=([,;\t|])"?[,;\t]*(?:\r\n?|\n)', data, re.I):
+        data, top, delimiter = data[declared.end() :], 1, declared[1].decode()
+    else:
+        lines = re.split(r"\r\n?|\n", data[:_TOP].decode(errors="ignore"))
+        lines = [line[:50_000] for line in lines if line.strip(_DELIMITERS + " ")][:HEADER_ROWS]
+        delimiter = _beside(words[0], lines) or _commonest(lines, decimal, path.name)
+    if len(data) > limits.MAX_VALUES and data.count(delimiter.encode()) > limits.MAX_VALUES:
+        raise InputError(f"{path.name} has over {limits.MAX_VALUES:,} cells. Save only the columns that you need.")
+    rows = PackedRows(data, delimiter, path.name, top)
+    if rows.widths.max() > _MOST_COLUMNS:
+        place = Place(f"{path.name}, line {top + rows.widths.argmax() + 1}")
+        raise InputError(f"the line has over {_MOST_COLUMNS:,} cells. Put each loss on a line of its own.", place)
+    return Grid(rows, path.name, delimiter=delimiter, top=top)
+
+
+def _refuse_too_many_lines(path: Path) -> None:
+    """Without holding the file in memory. If it cannot be read, reading it will say why."""
     try:
-        return Grid(list(reader), path.name, delimiter=delimiter, top=top)
-    except csv.Error as error:
-        place = Place(f"{path.name}, line {top + reader.line_num}")
+        if not limits.MAX_ROWS < path.stat().st_size <= limits.MAX_MEGABYTES * 10**6:
+            return
+        with path.open("rb") as file:
+            lines = sum(block.count(b"\n") or block.count(b"\r") for block in iter(partial(file.read, 1 << 20), b""))
+    except (OSError, ValueError):
+        return
+    if lines > limits.MAX_ROWS + HEADER_ROWS:
         raise InputError(
-            f"cannot split this into cells ({error}). Check the quotation marks up to here.", place
-        ) from None
+            f"{path.name} has {lines:,} lines, and at most {limits.MAX_ROWS:,} rows can be read. "
+            "Save fewer years, or only the rows that you need."
+        )
 
 
-def _delimiter(text: str, header: str) -> str:
-    lines = [line.rstrip("\r\n")[:50_000] for line in islice(io.StringIO(text[:2_000_000], newline=""), 200)]
-    for line in lines:
-        for delimiter in (_ONE_COLUMN, *_DELIMITERS):
-            if plain(header) in map(plain, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])):
-                return delimiter
-    return max(_DELIMITERS, key=lambda delimiter: sum(delimiter in line for line in lines))
+def _code_pages(top: bytes, words: Sequence[str]) -> list[str]:
+    """Digits are the same in all of them, so a wrong guess can only garble a name. The likeliest come first."""
+    foreign = [plain(word) for word in words if not word.isascii()]
+    if not foreign:
+        return _CODE_PAGES[:1]
+    return sorted(_CODE_PAGES, key=lambda page: -sum(map(plain(top.decode(page, "ignore")).__contains__, foreign)))
+
+
+def _beside(header: str, lines: Sequence[str]) -> str | None:
+    """The delimiter on the header's line. Alone on a line it may be a title, so that comes last."""
+    for delimiter in (*_DELIMITERS, _ONE_COLUMN):
+        for line in lines:
+            if delimiter in line or delimiter == _ONE_COLUMN:
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+                if plain(header) in map(plain, cells) and (len(cells) > 1 or delimiter == _ONE_COLUMN):
+                    return delimiter
+    return None
+
+
+def _commonest(lines: Sequence[str], decimal: str | None, name: str) -> str:
+    figures = [line for line in lines if line.strip() and not numbers.is_words(line)] or lines
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in figures]
+    delimiter = max(_DELIMITERS, key=lambda delimiter: sum(delimiter in line for line in unquoted))
+    if not any(delimiter in line for line in unquoted):
+        return _ONE_COLUMN
+    if delimiter != "," or not all(map(numbers.is_number, figures)):
+        return delimiter
+    if decimal == "," or not all("," in line for line in figures):
+        return _ONE_COLUMN
+    if any("," in line for line in lines if numbers.is_words(line)):
+        return delimiter
+    raise InputError(
+        f"in {name}, '{figures[0].strip()}' could be one number or several columns. Put a header on top, or "
+        "set the decimal mark ('decimal') to a comma if that is what it is."
+    )

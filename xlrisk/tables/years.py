@@ -12,6 +12,7 @@ from xlrisk.arrays import Indices
 from xlrisk.errors import InputError
 from xlrisk.tables import numbers
 from xlrisk.tables.grid import BrokenCell, is_blank, plain, text_of
+from xlrisk.tables.packed import END, PackedColumn
 from xlrisk.wording import shortened
 
 _DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}\b.*")
@@ -34,7 +35,7 @@ class Key(NamedTuple):
 
 def read_key(header: str, cells: Sequence[object], place_of: numbers.PlaceOf) -> Key:
     """1, 1.0 and "1" are one year, and so are texts that differ only in case."""
-    key = _of_whole_numbers(header, cells) or _of_any_cells(header, cells, place_of)
+    key = _of_whole_numbers(header, cells, place_of) or _of_any_cells(header, list(cells), place_of)
     if len(key.values) > 1 and (negative := [value for value in key.values if isinstance(value, int) and value < 0]):
         raise InputError(
             f"{header} {negative[0]} is negative, which in a cat model's table marks a statistic such as the mean. "
@@ -46,6 +47,7 @@ def read_key(header: str, cells: Sequence[object], place_of: numbers.PlaceOf) ->
 
 def read_labels(header: str, cells: Sequence[object], place_of: numbers.PlaceOf) -> Key:
     """Names or numbers, as texts in rising order. 1, 1.0 and "1" are one label, and so are Wind and wind."""
+    cells = list(cells)
     keys: dict[object, float | str] = {}
     names: dict[float | str, int | str] = {}
     for cell in dict.fromkeys(cells):
@@ -63,11 +65,14 @@ def label_key(cell: object) -> float | str:
     return float(text) if _NUMBER.fullmatch(text := plain(cell)) else text
 
 
-def _of_whole_numbers(header: str, cells: Sequence[object]) -> Key | None:
+def _of_whole_numbers(header: str, cells: Sequence[object], place_of: numbers.PlaceOf) -> Key | None:
     """The quick way."""
-    if not set(map(type, cells)) <= {int, float}:
+    if isinstance(cells, PackedColumn):
+        if cells.data.translate(None, b"0123456789" + END) or cells.blanks().any():
+            return None
+    elif not set(map(type, cells)) <= {int, float}:
         return None
-    values, of_row = np.unique(np.array(cells, dtype=float), return_inverse=True)
+    values, of_row = np.unique(numbers.numbers(cells, header, place_of), return_inverse=True)
     if not (np.abs(values) < 1e15).all() or (values % 1).any():
         return None
     return Key(header, values.astype(np.int64).tolist(), of_row)

@@ -95,7 +95,8 @@ class CalcBook:
         return self._ask("sheet_names")
 
     def grid(self, sheet: str) -> Grid:
-        return Grid(self._ask("cells", sheet, None), sheet=sheet)
+        rows = self._ask("cells", sheet, None)
+        return Grid(rows, sheet=sheet, hidden=self._ask("hidden", sheet, len(rows)))
 
     def corner(self, sheet: str) -> Grid:
         return Grid(self._ask("cells", sheet, "A1:A2"), sheet=sheet)

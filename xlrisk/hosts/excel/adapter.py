@@ -9,9 +9,10 @@ from typing import Any
 
 import xlwings
 
+from xlrisk import limits
 from xlrisk.errors import XlriskError
 from xlrisk.hosts.machine import ADDIN, Machine
-from xlrisk.tables.grid import Grid, from_host
+from xlrisk.tables.grid import Grid, column_letters, from_host
 
 _BLOCK = 100_000  # cells in one call: larger ones time out on a Mac
 
@@ -58,13 +59,14 @@ class ExcelBook:
     def grid(self, sheet: str) -> Grid:
         cells = self._book.sheets[sheet]
         used = cells.used_range
-        (top, left), (height, width) = (used.row, used.column), used.shape
+        top, left = used.row, used.column
+        height, width, *hidden = map(int, str(self._macro("XlriskSurvey", sheet)).split())
+        limits.check_sheet(f"sheet {sheet}", height, width, column_letters(left + width - 2))
         step, rows = max(_BLOCK // width, 1), []
         for start in range(top, top + height, step):
             rows += _read(cells.range((start, left), (min(start + step, top + height) - 1, left + width - 1)))
-        while rows and all(cell is None for cell in rows[-1]):  # formatting counts as used
-            rows.pop()
-        return Grid(rows, sheet=sheet, top=top - 1, left=left - 1)
+        runs = (range(first - 1, last) for first, last in zip(hidden[::2], hidden[1::2]))
+        return Grid(rows, sheet=sheet, top=top - 1, left=left - 1, hidden=[row for run in runs for row in run])
 
     def corner(self, sheet: str) -> Grid:
         return Grid(_read(self._book.sheets[sheet].range("A1:A2")), sheet=sheet)

@@ -2,6 +2,7 @@
 
 import math
 
+from xlrisk import limits
 from xlrisk.contracts import ContractClass
 from xlrisk.errors import InputError
 from xlrisk.losses import Scenarios
@@ -10,14 +11,14 @@ from xlrisk.model.fields import Statement
 from xlrisk.model.source import Needs, ReadLosses, Source
 from xlrisk.model.tasks import parties
 from xlrisk.problems.group import Entity, Group
-from xlrisk.tables.loss_table import Header
+from xlrisk.tables.headers import Header
 
 
 def stated(statement: Statement, contract: ContractClass, read_losses: ReadLosses) -> tuple[Group, Source]:
     rows = statement.all(schema.ENTITIES)
-    if not 2 <= len(rows) <= schema.MAX_ENTITIES:
+    if not 2 <= len(rows) <= limits.MAX_ENTITIES:
         raise InputError(
-            f"a group has from 2 to {schema.MAX_ENTITIES} entities, not {len(rows)}. "
+            f"a group has from 2 to {limits.MAX_ENTITIES} entities, not {len(rows)}. "
             "List each with its name, loss column and risk measure.",
             (rows[-1] if rows else statement.one(schema.ENTITIES)).place,
         )

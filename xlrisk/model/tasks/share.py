@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlrisk import limits
 from xlrisk.contracts import ContractClass
 from xlrisk.errors import suggest
 from xlrisk.losses import Scenarios
@@ -20,7 +21,7 @@ def stated(statement: Statement, contract: ContractClass, read_losses: ReadLosse
     terms, candidates = statement.one(schema.TERMS), statement.one(schema.MODELS)
     rows = [
         ("Buyer", statement.one(schema.BUYER)),
-        *parties.sellers(statement, schema.MAX_SHARERS, "its own measure, such as Wang(0.3)"),
+        *parties.sellers(statement, limits.MAX_SHARERS, "its own measure, such as Wang(0.3)"),
     ]
     sharers = [_sharer(*row) for row in rows]
     for sharer, (_, fields) in zip(sharers[1:], rows[1:]):
@@ -57,11 +58,11 @@ def _sharer(name: str, fields: Fields) -> Sharer:
 def _triggers(source: Source, fields: Fields) -> Triggers | None:
     if not (key := source.trigger):
         return None
-    if (lines := len(source.portfolio.names)) * len(key.values) > schema.MAX_LINES:
+    if (lines := len(source.portfolio.names)) * len(key.values) > limits.MAX_LINES:
         fields.fail(
             "trigger",
             f"there are {len(key.values):,} different triggers, and with {counted(lines, 'line')} at most "
-            f"{schema.MAX_LINES // lines} can be solved. Group them into bands first.",
+            f"{limits.MAX_LINES // lines} can be solved. Group them into bands first.",
         )
     return Triggers(key.header, tuple(map(str, key.values)), key.of_row)
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from xlrisk import limits
 from xlrisk.contracts import ContractClass
 from xlrisk.measures import parse_measure
 from xlrisk.model import model_sets, schema, treaties
@@ -64,7 +65,7 @@ def stated(statement: Statement, contract: ContractClass, read_losses: ReadLosse
 
 def _sellers(statement: Statement) -> tuple[Quote, ...]:
     sellers = []
-    for name, fields in parties.sellers(statement, schema.MAX_SELLERS, "a premium principle such as EV(25%)"):
+    for name, fields in parties.sellers(statement, limits.MAX_SELLERS, "a premium principle such as EV(25%)"):
         seller = Quote(
             name,
             parties.measure(fields, "premium", "EV(25%)"),

@@ -10,7 +10,7 @@ import uno
 from com.sun.star.beans import PropertyValue
 
 from .link import Fault, worker
-from .ranges import read, used
+from .ranges import hidden_rows, read, used
 
 _FORMULAS = 16  # com.sun.star.sheet.CellFlags
 _PAGE_SETTINGS = """IsLandscape Width Height LeftMargin RightMargin TopMargin BottomMargin ScaleToPagesX ScaleToPagesY
@@ -80,6 +80,9 @@ class Book:
     def cells(self, sheet: str, address: str | None) -> list[list[object]]:
         whole = self._sheets[sheet]
         return read(whole.getCellRangeByName(address) if address else used(whole))
+
+    def hidden(self, sheet: str, count: int) -> list[int]:
+        return hidden_rows(self._sheets[sheet], count)
 
     def calculate(self) -> None:
         self._document.calculate()

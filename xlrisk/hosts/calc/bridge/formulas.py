@@ -19,12 +19,12 @@ _last_reasons: dict[str, str] = {}
 
 def _evaluate(name: str, arguments: list[Any]) -> Any:
     values, addresses = [], []
-    for argument in arguments:
-        is_range = hasattr(argument, "RangeAddress")
-        values.append(read(used(argument)) if is_range else argument)
-        corner = argument.getCellByPosition(0, 0).AbsoluteName.rpartition(".")[2] if is_range else ""
-        addresses.append(f"{argument.Spreadsheet.Name}!{corner}" if is_range else "")
     try:
+        for argument in arguments:
+            is_range = hasattr(argument, "RangeAddress")
+            values.append(read(used(argument)) if is_range else argument)
+            corner = argument.getCellByPosition(0, 0).AbsoluteName.rpartition(".")[2] if is_range else ""
+            addresses.append(f"{argument.Spreadsheet.Name}!{corner}" if is_range else "")
         return worker.request(function=name, values=values, addresses=addresses)
     except Fault as fault:
         return {"error": "#VALUE!", "reason": str(fault)}

@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from .link import Fault
+
+_MOST_CELLS = 30_000_000  # as in limits.py, which this Python cannot import
+_ENTRIES = 1 | 2 | 4 | 16  # com.sun.star.sheet.CellFlags: numbers, dates, texts and formulas
 _DATE_OR_TIME, _LOGICAL = 2 | 4, 1024  # com.sun.star.util.NumberFormat
 _ERROR_RESULTS = 4  # com.sun.star.sheet.FormulaResult
 
@@ -11,11 +15,25 @@ _ERROR_RESULTS = 4  # com.sun.star.sheet.FormulaResult
 def used(cells: Any) -> Any:
     """A range without the empty rows and columns at its end."""
     sheet, area = cells.Spreadsheet, cells.RangeAddress
-    cursor = sheet.createCursor()
-    cursor.gotoEndOfUsedArea(False)
-    right = max(min(area.EndColumn, cursor.RangeAddress.EndColumn), area.StartColumn)
-    bottom = max(min(area.EndRow, cursor.RangeAddress.EndRow), area.StartRow)
+    blocks = cells.queryContentCells(_ENTRIES).RangeAddresses  # the used area would count formats too
+    right = max((block.EndColumn for block in blocks), default=area.StartColumn)
+    bottom = max((block.EndRow for block in blocks), default=area.StartRow)
+    if (right - area.StartColumn + 1) * (bottom - area.StartRow + 1) > _MOST_CELLS:
+        corner = sheet.getCellByPosition(right, bottom).AbsoluteName.replace("$", "")
+        raise Fault(f"There are entries as far as {corner}, too far to read. Delete any stray ones, or use a CSV file.")
     return sheet.getCellRangeByPosition(area.StartColumn, area.StartRow, right, bottom)
+
+
+def hidden_rows(sheet: Any, count: int) -> list[int]:
+    """Among the first so many, counted from 0."""
+    rows = sheet.getCellRangeByPosition(0, 0, sheet.Columns.Count - 1, count - 1)
+    runs = {(block.StartRow, block.EndRow) for block in rows.queryVisibleCells().RangeAddresses}
+    hidden: list[int] = []
+    row = 0
+    for first, last in [*sorted(runs), (count, count)]:
+        hidden += range(row, first)
+        row = max(row, last + 1)
+    return hidden
 
 
 def document_of(cells: Any) -> Any:

@@ -1,40 +1,13 @@
 import datetime
 import re
 
-import openpyxl
 import pytest
 import xlsxwriter
-from hypothesis import given
-from hypothesis import strategies as st
 
 import xlrisk
+from tests.tables.reading import source, workbook
 
 LOSSES = [1200.5, 30.25, 0.0, 4500.0]
-MODEL = """
-[losses]
-file = "{file}"
-columns = ["Loss"]
-{extra}
-[buyer]
-measure = "TVaR(50%)"
-[[sellers]]
-premium = "EV(20%)"
-"""
-
-
-def source(folder, content=None, file="losses.csv", extra=""):
-    if content is not None:
-        (folder / file).write_bytes(content if isinstance(content, bytes) else content.encode())
-    (folder / "model.toml").write_text(MODEL.format(file=file, extra=extra))
-    return xlrisk.load(folder / "model.toml").source
-
-
-def workbook(folder, rows):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    book.save(folder / "losses.xlsx")
-    return {"file": "losses.xlsx"}
 
 
 @pytest.mark.parametrize(
@@ -50,8 +23,13 @@ def workbook(folder, rows):
         "Year,Loss\n1,1200.5\n2,30.25\n3,0\n4,4500\nTotal,5730.75\n",
         "Year,Loss\n1,1200.5\n2,30.25\nSubtotal,1230.75\n3,0\n4,4500\nSubtotal,4500\nGrand total,5730.75\n",
         "Kind,Loss\nTotal loss,1200.5\nPartial,30.25\nTotal loss,0\nPartial,4500\n",
+        "Year;Loss\r\r\n1;CHF 1'200.50\r\r\n2;CHF 30.25\r\r\n3;CHF 0\r\r\n4;CHF 4'500\r\r\n",
+        '"","Name","Loss"\n"1","A ""big"", bad\none",1200.5\n"2","",30.25\n"3","b",0\n"4","c",4500\n',
+        'Pipe, Loss\n6" main, "1,200.5"\nb, 30.25\nc, 0\nd, 4500',
+        "1200,5\n30,25\n0\n4500\n",
+        "Loss\n\nYear,Loss\n1,1200.5,reopened in May\n2,30.25\n3,0,,1999\n4,4500\nSource: claims, by hand\n",
     ],
-    ids=range(10),
+    ids=range(15),
 )
 def test_text_files_as_people_save_them(tmp_path, content):
     read = source(tmp_path, content)
@@ -64,13 +42,16 @@ def test_text_files_as_people_save_them(tmp_path, content):
     ("content", "message"),
     [
         ("Year,Los\n1,2\n", "losses.columns: losses.csv has no column 'Loss'. Did you mean 'Los'?"),
-        ("1\n2\n", "Put a header above the losses"),
+        ("1,5,7\n2,6,8\n", "Put a header above the losses. A column without a header is named by its place"),
+        ("1,50\n2,30\n", "'1,50' could be one number or several columns"),
+        ("Loss\n$5\n€7\n", "line 3, column 1: '€7' and '$5' above it are marked as different currencies"),
+        ("Year,Loss,Peril\n1,5,Wind\n2,1,200,Wind\n", "the line has 4 cells and the header only 3"),
+        ("Year,Loss,\n1,5,\n2,1,200\n", "the line has 3 cells and the header only 2"),
         ("", "losses.csv is empty"),
         ("Loss\n", "there are no losses under this header"),
         ("Loss,loss\n1,2\n", "line 1, column 2: two columns are headed"),
         ("Year,Loss\n1,5\n2,\n3,7\n", "line 3, column 2: the loss is blank"),
         ("Loss\n5\nn/a\n", "line 3, column 1: the loss 'n/a' is not a number"),
-        ("Loss\n5\n\n7\n", "line 3, column 1: the loss is blank"),
         ("Loss\n5\nnan\n", "'nan' is not a number"),
         ("Loss\n5\n1e999\n", "not a usable number"),
         ("Loss\n5\n1_000\n", "'1_000' is not a number"),
@@ -96,6 +77,21 @@ def test_doubtful_text_is_refused_with_its_place(tmp_path, content, message):
 def test_the_decimal_setting_settles_a_doubt(tmp_path, decimal, largest):
     read = source(tmp_path, "Year;Loss\n1;1.200\n2;950\n", extra=f'decimal = "{decimal}"')
     assert read.portfolio.single.values[-1] == largest
+
+
+@pytest.mark.parametrize(("header", "page"), [("Škoda č. 1", "cp1250"), ("Убыток", "cp1251"), ("損害額", "cp932")])
+def test_a_header_shows_the_code_page(tmp_path, header, page):
+    read = source(tmp_path, f"Rok;{header}\n1;5,5\n2;7\n".encode(page), columns=f'"{header}"')
+    assert read.portfolio.amounts.tolist() == [[5.5, 7]]
+
+
+def test_the_encoding_setting_is_for_what_no_header_shows(tmp_path):
+    content = "Loss\n5 €\n7 €\n".encode("cp1251")
+    with pytest.raises(xlrisk.InputError, match="is not a number"):
+        source(tmp_path, content)
+    assert source(tmp_path, extra='encoding = "windows-1251"').portfolio.amounts.tolist() == [[5, 7]]
+    with pytest.raises(xlrisk.InputError, match=r"losses.encoding: 'hex' is not an encoding"):
+        source(tmp_path, extra='encoding = "hex"')
 
 
 def test_weights_and_a_row_filter(tmp_path):
@@ -159,11 +155,3 @@ def test_missing_and_damaged_files(tmp_path):
         source(tmp_path, file="losses.xlsx", extra='sheet = "Shet"')
     with pytest.raises(xlrisk.InputError, match="damaged, cut short"):
         source(tmp_path, (tmp_path / "losses.xlsx").read_bytes()[:900], file="losses.xlsx")
-
-
-@given(st.text('0123456789.,;"\n\r -e%Los\t', max_size=30), st.sampled_from(["Loss\n", "A,Loss\n", "Loss;B\n", ""]))
-def test_any_text_is_read_or_refused_as_bad_input(tmp_path, body, header):
-    try:
-        assert source(tmp_path, header + body).portfolio.single.values.min() >= 0
-    except xlrisk.InputError as error:
-        assert error.place

@@ -1,0 +1,68 @@
+"""Reading losses: a million rows of CSV, and a sheet that is formatted to its last row."""
+
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import xlsxwriter
+
+from benchmarks import problems
+from benchmarks.timing import Result, timed
+from xlrisk.errors import Place
+from xlrisk.tables.headers import Header
+from xlrisk.tables.loss_table import LossTable
+from xlrisk.tables.reader import Request, read_losses
+from xlrisk.tables.text_file import read_grid
+from xlrisk.tables.workbook_file import WorkbookFile
+
+ROWS = 1_000_000
+
+
+def _request(names: str) -> Request:
+    return Request([Header(name, Place("")) for name in names.split()])
+
+
+def _read(path: Path, names: str) -> LossTable:
+    return read_losses(read_grid(path, names.split()), _request(names))
+
+
+def csv_files() -> Iterator[Result]:
+    """loadtxt reads only the columns that are wanted, and a decimal point where the file has a comma."""
+    losses = problems.pareto(ROWS).tolist()
+    rows = list(zip(range(1, ROWS + 1), losses, losses[::-1]))
+    for name, header, line, names, columns in (
+        ("one column", "Loss", "{1:.2f}", "Loss", [0]),
+        ("a year and two lines at full precision", "Year,Motor,Fire", "{0},{1!r},{2!r}", "Motor Fire", [1, 2]),
+        ("quoted text beside the losses", "Id,Peril,Loss", '"{0}","Wind",{1:.2f}', "Loss", [2]),
+        ("semicolons and decimal commas", "Year,Loss", "{0},{1:.2f}", "Loss", [1]),
+    ):
+        text = "\n".join([header, *(line.format(*row) for row in rows)])
+        with tempfile.TemporaryDirectory() as folder:
+            plain, own = Path(folder) / "plain.csv", Path(folder) / "own.csv"
+            plain.write_text(text)
+            own.write_text(text.replace(",", ";").replace(".", ",") if "semicolons" in name else text)
+            ours, table = timed(partial(_read, own, names))
+            load = partial(np.loadtxt, plain, delimiter=",", skiprows=1, usecols=columns, ndmin=2, quotechar='"')
+            theirs, expected = timed(load)
+        measured = f"{ours:.2f} s against {theirs:.2f} s, {ours / theirs:.1f} times numpy.loadtxt"
+        holds = ours <= 3 * theirs and np.array_equal(table.amounts, expected.T)
+        yield Result(f"A million rows of CSV, {name}", measured, "at most 3", holds)
+
+
+def formatted_sheet() -> Iterator[Result]:
+    """Every row has a formatted cell of its own, which is the worst way to save it."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "formatted.xlsx"
+        with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+            sheet, look = book.add_worksheet("Losses"), book.add_format({"border": 1})
+            sheet.write_column(0, 0, ["Loss", *problems.pareto(50), *[None] * (2**20 - 51)], look)
+        ours, table = timed(lambda: read_losses(WorkbookFile(path).grid("Losses"), _request("Loss")), 3)
+        with zipfile.ZipFile(path) as package:
+            theirs, _ = timed(lambda: package.read("xl/worksheets/sheet1.xml"), 3)
+    measured = f"{ours:.2f} s against {theirs:.3f} s, {ours / theirs:.1f} times unzipping it"
+    yield Result(
+        "50 losses, formatted to row 1,048,576", measured, "under 20", ours < 20 * theirs and table.amounts.size == 50
+    )

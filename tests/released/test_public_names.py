@@ -1,0 +1,68 @@
+"""What users' programs and workbooks are written against. `names.txt` may gain lines and arguments, and lose none."""
+
+import argparse
+import dataclasses
+import inspect
+import typing
+from pathlib import Path
+
+import xlrisk
+from xlrisk import cli
+from xlrisk.functions import arguments
+from xlrisk.functions.catalogue import FUNCTIONS
+from xlrisk.losses import distributions
+from xlrisk.measures.catalogue import CATALOGUE
+from xlrisk.model import schema
+from xlrisk.studies.selection import Study
+from xlrisk.templates import TEMPLATES
+
+ANSWERS = (xlrisk.Solution, xlrisk.Frontier, xlrisk.Stability, xlrisk.Fits, Study)
+
+
+def python():
+    for name in xlrisk.__all__:
+        member = getattr(xlrisk, name)
+        if inspect.isfunction(member) or (dataclasses.is_dataclass(member) and member not in ANSWERS):
+            bare = [at.replace(annotation=at.empty) for at in inspect.signature(member).parameters.values()]
+            name += str(inspect.Signature(bare))
+        yield f"python {name}"
+
+
+def commands():
+    (subparsers,) = (action for action in cli._parser()._actions if isinstance(action, argparse._SubParsersAction))
+    for name, parser in subparsers.choices.items():
+        yield " ".join(["command", name, *((at.option_strings or [at.metavar])[-1] for at in parser._actions)])
+    yield f"templates {' '.join(TEMPLATES)}"
+
+
+def models():
+    for section in schema.SECTIONS:
+        yield from (f"key {section.name}.{key.name} = {section.title}: {key.label}" for key in section.keys)
+    yield f"measures {' '.join(CATALOGUE)}"
+    yield f"distributions {' '.join(distributions.CATALOGUE)}"
+
+
+def formulas():
+    yield from (f"function {function.signature}" for function in FUNCTIONS.values())
+    yield f"terms {', '.join(arguments._TERMS)}"
+
+
+def records_in(hint):
+    return [hint] if dataclasses.is_dataclass(hint) else [at for own in typing.get_args(hint) for at in records_in(own)]
+
+
+def keys(record, path):
+    hints = typing.get_type_hints(record)
+    yield f"json {path}: {' '.join(sorted(field.name for field in dataclasses.fields(record)))}"
+    for name, hint in hints.items():
+        for inner in records_in(hint):
+            yield from () if inner is record else keys(inner, f"{path}.{name}")
+
+
+def current():
+    answers = (line for record in ANSWERS for line in keys(record, record.__name__))
+    return [*python(), *commands(), *formulas(), *models(), *answers]
+
+
+def test_the_public_names_are_the_released_ones():
+    assert current() == Path(__file__).with_name("names.txt").read_text(encoding="utf-8").splitlines()
