@@ -52,7 +52,7 @@ _TABLE_SHEETS = {
     "Fits": ("XLR_FIT", "XLR_OUTLIERS", "XLR_MODEL_WEIGHTS"),
     "Robust": ("XLR_ROBUST", "XLR_REGRET"),
 }
-_TABLE_WIDTHS = (22, 30, *[12.5] * 12)
+_TABLE_WIDTHS = (31, 30, *[12.5] * 12)
 _MISTAKE = 'Losses, "VaR(99.5)"'
 # Room for more layers or warnings than the example has: a spill needs empty cells.
 _SPARE_ROWS = 8

@@ -137,7 +137,7 @@ def results_sheet(workbook: Any, styles: Styles) -> None:
 class ModelSheet:
     """Writes the Model sheet from the schema, section by section."""
 
-    _WIDTHS = (24, 30, *[17] * 8)
+    _WIDTHS = (24, 30, 22, *[17] * 7)
     _SPARE_ROWS = 4
 
     def __init__(self, workbook: Any, styles: Styles, task: str = "transfer") -> None:

@@ -25,6 +25,15 @@ def test_the_python_examples_run(page, capsys):
     assert " xs " in capsys.readouterr().out
 
 
+def test_every_link_between_pages_leads_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for file, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", text(page)):
+            target = page.parent / file if file else page
+            headings = re.findall(r"^#+ (.*)", text(target), re.M) if anchor else []
+            assert target.exists()
+            assert anchor in ["", *(re.sub(r"[^\w -]", "", title).replace(" ", "-").lower() for title in headings)]
+
+
 def test_the_model_page_has_every_key_and_measure_and_its_examples_solve(tmp_path):
     page = text("docs/model.md")
     assert all(f"`{key.name}`" in page and key.label in page for section in schema.SECTIONS for key in section.keys)

@@ -113,7 +113,7 @@ def on_layers(portfolio: Portfolio, covers: Sequence[Cover]) -> Iterator[str]:
     if not portfolio.single and max(map(len, by_line)) > _MANY_LAYERS:
         yield (
             "Thin layers, and the gaps between them, follow the chance features of these very scenarios. "
-            "Other scenarios would move them. Set Maximum layers for a programme of a few."
+            "Other scenarios would move them. Maximum layers sets how few you want."
         )
 
 

@@ -10,6 +10,11 @@ from xlrisk.report.content import Block, Cell, Chart, Column, Page, Paragraph, S
 
 COMPARISON = "Comparison"
 _PERIODS = (10, 100, 200)
+_PRICING = "Today's programme is at the premiums that you pay. The others are priced by the sellers' principles."
+_REINSTATEMENTS = (
+    " They have free, unlimited reinstatements. Today's spend includes the expected reinstatement premiums, and its "
+    "risk includes those of each year."
+)
 
 
 class _Side(NamedTuple):
@@ -83,10 +88,7 @@ def page(measure: str, solution: Solution) -> Page:
         *[Table("The best layers for the same spend, and the cheapest for the same risk", columns, covers)]
         * bool(covers),
         Paragraph(f"Optimal: {(solution.signable or solution).summary}"),
-        Paragraph(
-            "Today's spend includes the expected reinstatement premiums, and its risk includes those of each year. "
-            "The other programmes are priced by the sellers' principles, and have free, unlimited reinstatements."
-        ),
+        Paragraph(_PRICING + _REINSTATEMENTS * bool(solution.exceedance)),
         Paragraph(f"Losses: {solution.losses}"),
     ]
     return Page(COMPARISON, "Against today's programme", tuple(blocks), tuple(_charts(measure, current, solution)))

@@ -53,7 +53,8 @@ def _proof(solution: Solution) -> Table:
         ("Method", solution.method, _METHODS[solution.method]),
         ("Time", f"{solution.seconds:.2f} s", "To solve and audit."),
     )
-    return Table("Proof", (Column("", "text", 2), Column("Value"), Column("Meaning", "text", 7)), rows)
+    title = "Proof of the exact optimum" if solution.signable and solution.contract == "comonotone" else "Proof"
+    return Table(title, (Column("", "text", 2), Column("Value"), Column("Meaning", "text", 7)), rows)
 
 
 def constraints(solution: Solution) -> Table:
