@@ -30,6 +30,12 @@ _UNIT = re.compile(rf"\W*(?:{_CURRENCY})?\W*0{{3}}s?\W*(?:{_CURRENCY})?\W*")  # 
 _MISSING = re.compile(
     r"n\.?/?a\.?|nan|null|nil|none|tb[acd]|inf|unknown|missing|pending|open|true|false|\W+|#\S+[!?A]", re.I
 )
+# Nor is an estimate: a word of doubt before a figure, or any one word before an amount in cents.
+_ESTIMATE = re.compile(
+    r"(?:(?:about|around|approx|approximately|circa|ca|est|estimated|say)\b|[~≈])\W*(?!(?:19|20)\d\d$)\d.*"
+    r"|\S+ \W?(?:[\d,]{3,}\.|[\d.]{3,},)\d\d",
+    re.I,
+)
 _FIGURE = re.compile(r"[-+(#$€£ ]*\d")
 _QUICK_SAMPLE = 1000
 _QUICK_BLOCK = 1 << 18  # bytes
@@ -111,7 +117,7 @@ def is_figure(cell: object) -> bool:
 
 def is_words(cell: object) -> bool:
     """Whether a cell can be a title, a header or a note, rather than a figure that went wrong."""
-    if not isinstance(cell, str) or not (text := cell.strip()) or _MISSING.fullmatch(text):
+    if not isinstance(cell, str) or not (text := cell.strip()) or _MISSING.fullmatch(text) or _ESTIMATE.fullmatch(text):
         return False
     if is_figure(text):
         return len(re.findall(r"[^\W\d]{2,}", text)) >= 2 or bool(re.match(r"(19|20)\d\d [^\W\d]{4,}", text))
