@@ -10,8 +10,8 @@ from xlrisk.functions.solves import CAPACITY, TIME_LIMIT
 from xlrisk.hosts.menu import BUTTONS
 
 _RULES = (
-    "Losses and weights are one column or one row; a whole column is fine. One text cell at the start is a header, and "
-    "blanks at the end are ignored. Leave out a header that is a number: it would be read as a loss.",
+    "Losses and weights are one column or one row; a whole column is fine. Titles and headers above the figures, and "
+    "notes and blanks below them, are ignored. Leave out a header that is a number: it can pass for a loss.",
     "A blank, a date, an error or other text among the losses is an error, and so is a total at either end.",
     "Bad input gives #VALUE!, a figure that is infinite or not proven gives #NUM!, and one that does not exist gives "
     "#N/A. XLR_WHY gives the reason.",
