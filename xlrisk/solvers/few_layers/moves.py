@@ -158,17 +158,19 @@ class Mover:
             if party != slot.party:
                 yield (*slots[:at], slot._replace(party=party), *slots[at + 1 :])
 
-    def _best_of(self, candidates: Iterable[Slots], before: Fill) -> Fill | None:
-        """The most promising few are tried in full, with the edges moved on the lines that they change."""
+    def _best_of(self, candidates: Iterable[Slots], before: Fill, hasty: bool = False) -> Fill | None:
+        """The most promising few are tried in full and, unless `hasty`, with the edges moved on their lines."""
         allowed = [slots for slots in dict.fromkeys(candidates) if self._allowed(slots)]
         found = []
         for estimate in sorted(map(self.planes.estimate, allowed), key=_objective)[: 3 * _TRIED]:
             found.append((self.filled(estimate.slots), {slot.line for slot in {*estimate.slots} ^ {*before.slots}}))
+        if hasty:
+            return min((fill for fill, _ in found), key=_objective, default=None)
         distinct = {fill.slots: (fill, lines) for fill, lines in sorted(found, key=lambda pair: pair[0].objective)}
         fills = (self.moved(fill, (12, 4, 1), list(lines)) for fill, lines in list(distinct.values())[:_TRIED])
         return min(fills, key=_objective, default=None)
 
-    def with_one_more(self, fill: Fill, hints: Sequence[Slot]) -> Fill:
+    def with_one_more(self, fill: Fill, hints: Sequence[Slot], hasty: bool = False) -> Fill:
         """A new layer beside the others or cut out of one; or one of them in two parts."""
         news = [*hints, *self._cheapest_runs(fill)]
         candidates = [(*fill.slots, new) for new in news]
@@ -182,7 +184,7 @@ class Mover:
                     candidates += [(*others, lower, upper._replace(party=party))]
                     candidates += [(*others, lower._replace(party=party), upper)]
         most = len(fill.slots) + 1
-        best = self._best_of((slots for slots in candidates if len(slots) <= most), fill)
+        best = self._best_of((slots for slots in candidates if len(slots) <= most), fill, hasty)
         return best if best and best.objective < fill.objective - 10 * self._tolerance(fill) else fill
 
     def _cheapest_runs(self, fill: Fill) -> Iterator[Slot]:

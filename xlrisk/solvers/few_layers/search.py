@@ -25,6 +25,7 @@ _ZOOMS = 4
 _GRACE = 2.0  # seconds past the time limit
 _MOST_GROWN = 24
 _MOST_PRUNED = 4
+_FEW = 5  # lines
 
 Placed = tuple[int, int, Layer]  # a line, a party, and its layer there
 
@@ -144,13 +145,19 @@ class _Search:
             first, *others = own
             hints.append(first._replace(top=max(slot.top for slot in (first, *others))))
         fill = mover.filled(self._whole)
+        # Edges are not worth placing well while many lines wait for a layer, which will move them again.
+        lines = len({hint.line for hint in hints})
+        hasty = min(most, lines) > _FEW
         for _ in range(2 * _MOST_GROWN):
             count = len(mover.layers(fill))
             if count >= min(most, _MOST_GROWN) or fill.objective <= enough or mover.spent:
                 break
             self._clock.report(f"looking for the best {count + 1} layers")
-            if (more := mover.with_one_more(fill, hints)) is fill:
+            more = mover.with_one_more(fill, hints, hasty)
+            if more is fill and not hasty:
                 break
+            if hasty and (more is fill or len({slot.line for slot in mover.layers(more)}) >= min(most, lines)):
+                more, hasty = mover.moved(more), False
             fill = more
         yield fill
         if (
