@@ -5,6 +5,7 @@ import io
 import zipfile
 from contextlib import suppress
 from datetime import date
+from unittest import mock
 
 import numpy as np
 from hypothesis import given, settings
@@ -120,14 +121,20 @@ def test_any_spelling(text, name):
 
 
 @settings(max_examples=500)
-@given(st.lists(st.lists(st.text('a1,"\né', max_size=4), min_size=1, max_size=4), min_size=1), st.booleans())
-def test_packed_rows_are_those_that_the_csv_module_wrote(rows, quote_all):
+@given(
+    st.lists(st.lists(st.text('a1,"\né \xa0', max_size=4), min_size=1, max_size=4), min_size=1),
+    st.booleans(),
+    st.sampled_from([1, 3, 1000]),
+)
+def test_packed_rows_are_those_that_the_csv_module_wrote(rows, quote_all, block):
     csv.writer(text := io.StringIO(), quoting=csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL).writerows(rows)
-    packed, some = PackedRows(text.getvalue().encode(), ",", "", 0), np.arange(len(rows))[:: 1 + quote_all]
-    assert list(packed) == rows
-    for column in range(4):
-        cells = packed.column(column, some)
-        assert list(cells) == cells[:] == [[*rows[row], "", "", ""][column] for row in some]
+    with mock.patch("xlrisk.tables.packed._BLOCK", block):
+        packed, some = PackedRows(text.getvalue().encode(), ",", "", 0), np.arange(len(rows))[:: 1 + quote_all]
+        assert list(packed) == rows
+        for column in range(4):
+            cells = packed.column(column, some)
+            assert list(cells) == cells[:] == [[*rows[row], "", "", ""][column] for row in some]
+            assert packed.blanks(column, some).tolist() == [not cell.strip(" \xa0") for cell in cells]
 
 
 @settings(max_examples=1000)

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from xlrisk.arrays import Floats, Indices
+from xlrisk.arrays import Flags, Floats, Indices
 from xlrisk.errors import Place
 from xlrisk.tables import blanks, edges, numbers
 from xlrisk.tables.body import Body
+from xlrisk.tables.grid import blanks_in
 from xlrisk.tables.headers import Header
 from xlrisk.tables.reader import Request, read_amounts
 
@@ -43,6 +44,9 @@ class _SideBySide(NamedTuple):
     def column(self, column: int, rows: Indices) -> Sequence[object]:
         cells = self.strips[column].cells
         return cells if len(rows) == len(cells) else [cells[row] for row in rows.tolist()]
+
+    def blanks(self, column: int, rows: Indices) -> Flags:
+        return blanks_in(self.column(column, rows))
 
     def place(self, row: int, column: int) -> Place:
         return self.strips[column].place_of(row)

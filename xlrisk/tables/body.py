@@ -22,6 +22,8 @@ class Cells(Protocol):
 
     def column(self, column: int, rows: Indices) -> Sequence[object]: ...
 
+    def blanks(self, column: int, rows: Indices) -> Flags: ...
+
     def place(self, row: int, column: int) -> Place: ...
 
 
@@ -65,7 +67,7 @@ class Body:
 
     def blanks(self, column: int) -> Flags:
         if column not in self._blanks:
-            self._blanks[column] = blanks_in(self.column(column))
+            self._blanks[column] = self._cells.blanks(column, self.numbers)
         return self._blanks[column]
 
     def blank_in_all(self, columns: Sequence[int]) -> Indices:

@@ -62,6 +62,11 @@ class Grid:
             return self.rows.column(column, rows)
         return [cells[column] if column < len(cells) else None for cells in map(self.rows.__getitem__, rows.tolist())]
 
+    def blanks(self, column: int, rows: Indices) -> Flags:
+        if isinstance(self.rows, PackedRows):
+            return self.rows.blanks(column, rows)
+        return blanks_in(self.column(column, rows))
+
     def place(self, row: int, column: int) -> Place:
         if self.sheet is None:
             return Place(f"{self.source}, line {self.top + row + 1}, column {self.left + column + 1}")

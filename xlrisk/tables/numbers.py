@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from itertools import pairwise
+from itertools import pairwise, product
 from numbers import Real
 
 import numpy as np
@@ -133,8 +133,8 @@ def _regular_text(cells: Sequence[str], decimal: str | None, delimiter: str | No
     if data.translate(None, b"0123456789.,eE+- " + END):
         return None
     mark = decimal or ("." if b"," not in data and (delimiter == "," or b"." not in data) else None)
-    for one, other in () if mark else (".,", ",."):
-        if any(parse(text := cell.strip(), other) is None and parse(text, one) for cell in cells[:_QUICK_SAMPLE]):
+    for cell, (one, other) in () if mark else product(cells[:_QUICK_SAMPLE], ((".", ","), (",", "."))):
+        if parse(text := cell.strip(), other) is None and parse(text, one):
             mark = one
             break
     if mark is None:

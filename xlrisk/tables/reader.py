@@ -59,7 +59,7 @@ def read_losses(grid: Grid, request: Request) -> LossTable:
         body.keep_matching(columns[header], values, header.place)
     if keys:
         oasis.keep_samples(body, keys)
-    has_labels = not isinstance(grid.rows, PackedRows) or totals.may_have_labels(grid.rows.text_from(layout.first_row))
+    has_labels = not isinstance(grid.rows, PackedRows) or totals.may_have_labels(grid.rows.words_from(layout.first_row))
     amounts = read_amounts(body, lines, request, layout.header_row is not None, has_labels, grid.hidden)
     body.warnings += () if request.blanks else blanks.gap_warnings(body, lines)
     body.warnings += () if request.weight or request.probabilities else oasis.curve_warnings(body)

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from xlrisk import limits
 from xlrisk.errors import InputError, Place
 from xlrisk.tables import numbers
@@ -83,7 +85,8 @@ def _refuse_too_many_lines(path: Path) -> None:
         if not limits.MAX_ROWS < path.stat().st_size <= limits.MAX_MEGABYTES * 10**6:
             return
         with path.open("rb") as file:
-            lines = sum(block.count(b"\n") or block.count(b"\r") for block in iter(partial(file.read, 1 << 20), b""))
+            blocks = (np.frombuffer(block, np.uint8) for block in iter(partial(file.read, 1 << 18), b""))
+            lines = sum(np.count_nonzero(block == 10) or np.count_nonzero(block == 13) for block in blocks)
     except (OSError, ValueError):
         return
     if lines > limits.MAX_ROWS + HEADER_ROWS:

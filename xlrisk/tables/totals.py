@@ -10,6 +10,7 @@ from xlrisk.errors import InputError
 from xlrisk.tables import numbers
 from xlrisk.tables.body import Body
 from xlrisk.tables.grid import is_blank, text_in
+from xlrisk.tables.packed import FIGURES
 from xlrisk.wording import amount, shortened
 
 _TOTALS = (
@@ -27,8 +28,9 @@ _FOOT = 6  # rows in which a summary may stand
 
 
 def may_have_labels(text: bytes) -> bool:
-    letters = text.translate(None, b"\x000123456789.,-").decode().lower()
-    return any(hint in letters for hint in _HINTS.split())
+    letters = text.translate(None, FIGURES).decode().lower()
+    # A missing letter is found out far sooner than a missing word.
+    return any(all(part in letters for part in (*hint, hint)) for hint in _HINTS.split())
 
 
 def is_a_label(text: str) -> bool:
@@ -73,11 +75,15 @@ def labelled_totals(body: Body, values: Floats, lines: Sequence[int]) -> list[in
 def bare_totals(body: Body, values: Floats, lines: Sequence[int], hidden: Flags | None = None) -> list[int]:
     """A last row that stands apart and is the sum of the rest. Any other row that looks like a total is refused."""
     last = len(values) - 1
-    running, counts = np.r_[0.0, np.cumsum(values)], np.r_[0, np.cumsum(values > 0)]
+    running = np.r_[0.0, values]
+    np.cumsum(running, out=running)
+
+    def is_enough(start: int, end: int, fewest: int = _FEWEST_ROWS) -> bool:
+        return bool(running[end] > running[start] and np.count_nonzero(values[start:end]) >= fewest)
 
     def is_sum(index: int, start: int, end: int, fewest: int, tolerance: float = 1e-5) -> bool:
         total = running[end] - running[start]
-        return bool(counts[end] - counts[start] >= fewest) and _adds_up(values[index], total, tolerance)
+        return _adds_up(values[index], total, tolerance) and is_enough(start, end, fewest)
 
     def refuse(index: int, of_what: str) -> None:
         setting = body.to_start_at(1) if not index else body.to_end_at(index - 1) if index > last - _FOOT else ""
@@ -93,7 +99,7 @@ def bare_totals(body: Body, values: Floats, lines: Sequence[int], hidden: Flags 
             return [index]
         if any(is_sum(index, start, index, 2 if index == last else 3, 1e-3) for start in (0, previous, previous + 1)):
             refuse(index, "the sum of the losses above it")
-        if index > last - _FOOT and counts[index] >= _FEWEST_ROWS and _adds_up(values[index], running[index] / index):
+        if index > last - _FOOT and is_enough(0, index) and _adds_up(values[index], running[index] / index):
             refuse(index, "the mean of the losses above it")
     for index in range(max(0, last + 1 - _FOOT), last + 1):
         if is_sum(index, 0, index, _FEWEST_ROWS):
