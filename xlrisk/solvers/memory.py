@@ -14,6 +14,7 @@ from xlrisk.solvers.program import Program
 
 _MOST_BOUNDARIES = 8
 _STRIDES = np.array([0.5, 0.7, 0.8, 0.86, 0.9, 0.93, 0.96, 1, 1.05, 1.15, 1.4])
+_FINE_STRIDES = np.r_[np.geomspace(0.25, 0.85, 10), np.linspace(0.87, 1.15, 21), np.geomspace(1.2, 2, 7)]
 
 
 @dataclass
@@ -32,7 +33,8 @@ class Start:
         now, before = (np.searchsorted(edges[:-1], towers[line].edges) for towers in (self.towers, self.earlier))
         now = now[1:-1][:: 1 + len(now) // _MOST_BOUNDARIES, None]
         steps = now - before[np.abs(now - before).argmin(axis=1), None]
-        return np.unique((now + steps * _STRIDES).round().clip(0, len(edges) - 1)).astype(np.intp)
+        strides = _STRIDES if len(now) > 2 else _FINE_STRIDES
+        return np.unique((now + steps * strides).round().clip(0, len(edges) - 1)).astype(np.intp)
 
 
 class Memory:
