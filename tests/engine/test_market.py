@@ -144,6 +144,20 @@ def test_a_curve_of_thin_layers_comes_with_a_few():
     assert "Keeping to a few layers costs at most" in few.summary
 
 
+def test_a_few_layers_on_many_lines_keep_nearly_all_the_saving():
+    losses = np.random.default_rng(0).lognormal(6, 1, (1000, 7))
+    solution = xlrisk.optimise(losses, "TVaR(95%)", "EV(100%)", budget=1000)
+    few = solution.signable
+    kept = losses.copy()
+    for layer in layers_of(few):
+        line = int(layer.line.split()[-1]) - 1
+        kept[:, line] -= layer.share * (losses[:, line] - layer.attachment).clip(0, layer.limit)
+    premium = 2 * (losses - kept).sum(axis=1).mean()
+    assert (len(layers_of(few)) <= 9, premium <= 1000.001) == (True, True)
+    assert few.objective == pytest.approx(np.sort(kept.sum(axis=1))[-50:].mean() + premium)
+    assert solution.extra_cost <= 0.02 * (solution.gross_risk - solution.objective)
+
+
 def test_a_fixed_cost_is_saved_when_a_seller_drops_out(pareto):
     sellers = [Seller("A", SELLERS[0], fixed_cost=3), Seller("B", SELLERS[1], fixed_cost=3)]
     assert all(party.layers for party in xlrisk.optimise(pareto, "TVaR(99%)", sellers, budget=400).parties)
