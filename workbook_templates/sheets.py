@@ -6,6 +6,7 @@ from typing import Any
 from xlrisk.contracts import CONTRACT_CLASSES
 from xlrisk.fitting.estimates import ESTIMATORS
 from xlrisk.model import schema
+from xlrisk.model.treaties import ANNUAL_KEYS
 from xlrisk.problems.transfer import CRITERIA
 from xlrisk.report.content import SIGNATURE
 from xlrisk.report.pages import RESULTS
@@ -176,8 +177,7 @@ class ModelSheet:
 
     def decisions(self, today: Sequence[Mapping[str, object]] = (), annual: bool = False, **stability: object) -> None:
         """What the Compare, Frontier and Stability buttons read. The `annual` terms are for events."""
-        events = () if annual else ("reinstatements", "reinstatement_premium", "aggregate_deductible", "annual_limit")
-        self.table(schema.CURRENT, today, without=(*events, *["basis"] * (not annual)))
+        self.table(schema.CURRENT, today, without=() if annual else (*ANNUAL_KEYS, "basis"))
         self.labelled(schema.FRONTIER, {"vary": "budget", "values": None, "seller": None})
         self.labelled(schema.STABILITY, {"resamples": None, **stability})
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Generic, NoReturn, TypeVar
 
 from xlrisk.errors import InputError, suggest
@@ -66,7 +67,7 @@ class Form(Generic[T]):
     build: Callable[[Call], T]
     or_else: int | None = None  # how many values it may have instead of as many as its example
 
-    @property
+    @cached_property
     def count(self) -> int:
         return len(_Parser(self.example).whole().arguments)
 

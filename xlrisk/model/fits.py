@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from xlrisk._version import __version__
 from xlrisk.arrays import Floats
 from xlrisk.clock import Clock
 from xlrisk.fitting.data import Data
@@ -16,17 +15,13 @@ from xlrisk.losses import Scenarios
 from xlrisk.model import model_sets, schema
 from xlrisk.model.source import Needs, headers
 from xlrisk.model.stated import Stated
-from xlrisk.records import strict
+from xlrisk.records import Answer
 
 
 @dataclass(frozen=True)
-class Fits:
+class Fits(Answer):
     lines: tuple[LineFit, ...]
     losses: str  # what was read
-
-    def to_dict(self) -> dict[str, Any]:
-        """As `xlrisk fit --json` prints it. An infinite figure becomes None."""
-        return {**strict(self), "version": __version__}
 
 
 class Subject(NamedTuple):

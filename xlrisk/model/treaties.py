@@ -11,7 +11,7 @@ from xlrisk.model.fields import Fields
 from xlrisk.tables.grid import plain
 from xlrisk.wording import percent, shortened
 
-_ANNUAL = ("reinstatements", "reinstatement_premium", "aggregate_deductible", "annual_limit")
+ANNUAL_KEYS = ("reinstatements", "reinstatement_premium", "aggregate_deductible", "annual_limit")
 _DOUBTFUL_RATE = 5  # 100 is far likelier to be a percentage without its sign
 
 
@@ -50,11 +50,11 @@ def _treaty(fields: Fields, portfolio: Portfolio) -> Treaty:
     premium, usual = fields.amount("premium", 0.0), ("occurrence", "aggregate")
     if not portfolio.events:
         fields.refuse(
-            (*_ANNUAL, "basis"), "the losses are not events by year, so there is no use for the {}. Remove it."
+            (*ANNUAL_KEYS, "basis"), "the losses are not events by year, so there is no use for the {}. Remove it."
         )
     per_event = fields.choice("basis", usual if portfolio.events is portfolio else usual[::-1]) == "occurrence"
     if not per_event:
-        fields.refuse(_ANNUAL, "this layer applies to the year's total, so there is no use for the {}. Remove it.")
+        fields.refuse(ANNUAL_KEYS, "this layer applies to the year's total, so there is no use for the {}. Remove it.")
     reinstatements, rates = _reinstatements(fields, stated)
     deductible, most = fields.amount("aggregate_deductible", 0.0), _or_unlimited(fields, "annual_limit")
     return Treaty(line, stated, premium, per_event, reinstatements, rates, deductible, most)

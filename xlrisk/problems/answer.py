@@ -36,7 +36,7 @@ def answer(problem: Transfer, clock: Clock, method: Method | None = None, brief:
         return Robust(stated, search(stated, time, forced, audit(stated, start) if start else None))
 
     def solution(found: Robust, proof: Proof | None = None) -> Solution:
-        proof = proof or max(_proof(found.problem, optimum) for optimum in (found.optimum, *benchmarks))
+        proof = proof or max(optimum.proof(found.problem) for optimum in (found.optimum, *benchmarks))
         plain = _solution(found.problem, found.optimum, proof, clock)
         plain = replace(plain, objective=plain.objective - offset, bound=plain.bound - offset)
         return crossing.crossed(plain, found, own) if own and found.problem.contract == problem.contract else plain
@@ -57,21 +57,17 @@ def answer(problem: Transfer, clock: Clock, method: Method | None = None, brief:
     best, form = found.optimum.audit, problem.form
     if layers:
         return signable.beside(solution(found), solution(layers), problem.size(best.objective))
-    if form and not market.fits(market.placed(best.covers), form):
+    placed = market.placed(best.covers)
+    if form and not market.fits(placed, form):
         if not (placeable := simple(found, form)):
             raise market.refusal(form, "meets the terms")
         return placeable
     exact = solution(found)
-    if not (brief or form) and len(market.placed(best.covers)) > 1:
+    if not (brief or form) and len(placed) > 1:
         without = audit(found.problem, [problem.portfolio.nothing] * len(problem.sellers)).objective
-        if (few := market.a_few(market.placed(best.covers), best.objective, without)) and (lead := simple(found, few)):
+        if (few := market.a_few(placed, best.objective, without)) and (lead := simple(found, few)):
             return market.beside(exact, lead)
     return exact
-
-
-def _proof(problem: Transfer, optimum: Optimum) -> Proof:
-    objective = optimum.audit.objective
-    return Proof(float((objective - optimum.bound) / problem.size(objective)), optimum.timed_out)
 
 
 def _solution(problem: Transfer, optimum: Optimum, proof: Proof, clock: Clock) -> Solution:

@@ -15,7 +15,6 @@ from xlrisk.errors import TermError
 from xlrisk.losses import Portfolio, Position, Sample, Scenarios
 from xlrisk.measures import Measure
 from xlrisk.problems import diagnostics, market, remarks
-from xlrisk.problems.proof import Proof
 from xlrisk.problems.search import search
 from xlrisk.problems.solution import Alternative, Current, CurrentLayer
 from xlrisk.problems.transfer import Transfer
@@ -136,12 +135,9 @@ def _alternative(problem: Transfer, clock: Clock, current: Current) -> Alternati
         return None
     if not (found := market.transfer(problem, optimum.audit, problem.form, clock) if problem.form else optimum.audit):
         return None
-    net_risk, gap = (
-        found.retained_risk + found.premium,
-        (found.objective - optimum.bound) / problem.size(found.objective),
-    )
+    net_risk = found.retained_risk + found.premium
     return Alternative(
-        Proof(gap, optimum.timed_out).status,
+        replace(optimum, audit=found).proof(problem).status,
         remarks.purchases(found.view, [seller.name for seller in problem.sellers], found.covers),
         found.premium,
         net_risk,
@@ -173,6 +169,5 @@ def warnings(current: Current) -> Iterator[str]:
         yield (
             f"Today's layers cost {amount(current.spend)}, but the sellers' premium principles would price them at "
             f"{amount(quoted)}. So the comparison reflects prices as well as structure. Check that the principles "
-            "match "
-            "the market."
+            "match the market."
         )

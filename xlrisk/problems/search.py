@@ -11,7 +11,7 @@ from xlrisk.clock import Clock
 from xlrisk.contracts import Contract
 from xlrisk.errors import TermError, XlriskError
 from xlrisk.problems.audit import Audit, audit
-from xlrisk.problems.proof import believed
+from xlrisk.problems.proof import Proof, believed
 from xlrisk.problems.transfer import Transfer
 from xlrisk.problems.transfer_program import program_of
 from xlrisk.solvers import methods
@@ -32,6 +32,10 @@ class Optimum:
     timed_out: bool = False
     budget_value: float | None = None  # the fall in the objective for one more unit of budget
     indifference: tuple[tuple[float, float], ...] = ()
+
+    def proof(self, problem: Transfer) -> Proof:
+        objective = self.audit.objective
+        return Proof(float((objective - self.bound) / problem.size(objective)), self.timed_out)
 
 
 def search(

@@ -1,11 +1,10 @@
 """The answer to a problem, as plain data."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
-from xlrisk._version import __version__
 from xlrisk.contracts import ContractClass, Layer
-from xlrisk.records import strict
+from xlrisk.records import Answer
 
 Status = Literal["optimal", "feasible", "time-limit"]
 
@@ -231,7 +230,7 @@ class Current:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution:
+class Solution(Answer):
     """`objective` is what the contract reaches; no contract of its class reaches less than `bound`."""
 
     task: Literal["transfer", "share", "group"]
@@ -265,7 +264,3 @@ class Solution:
     simplicity_cost: float | None = None  # where layers are few or rounded: the objective less the bound
     rows: tuple[int | str, ...] = ()  # what the cessions' amounts belong to: rows as the user sees them, or years
     cessions: tuple[RowCessions, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        """The answer as `xlrisk run --json` prints it. An infinite figure becomes None."""
-        return {**strict(self), "version": __version__}

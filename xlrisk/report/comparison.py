@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from xlrisk.problems.solution import Current, Solution, Statistic
+from xlrisk.problems.solution import Alternative, Current, Solution, Statistic
 from xlrisk.report import layers
 from xlrisk.report.content import Block, Cell, Chart, Column, Page, Paragraph, Series, Table
 
@@ -25,15 +25,19 @@ class _Side(NamedTuple):
     statistics: Sequence[Statistic]
 
 
+def _alternatives(current: Current) -> list[tuple[str, Alternative]]:
+    both = (("Same spend", current.same_spend), ("Same risk", current.same_risk))
+    return [(name, found) for name, found in both if found]
+
+
 def _sides(current: Current, solution: Solution) -> list[_Side]:
     lead = solution.signable or solution
     gross = [replace(figure, net=figure.gross) for figure in current.statistics]
-    others = (("Same spend", current.same_spend), ("Same risk", current.same_risk))
     return [
         _Side("Gross", 0.0, current.gross_risk, 0.0, gross),
         _Side("Today", current.spend, current.objective, current.premium, current.statistics),
         _Side("Optimal", lead.premium, lead.net_risk, lead.premium, lead.statistics),
-        *(_Side(name, at.premium, at.net_risk, at.premium, at.statistics) for name, at in others if at),
+        *(_Side(name, at.premium, at.net_risk, at.premium, at.statistics) for name, at in _alternatives(current)),
     ]
 
 
@@ -77,8 +81,7 @@ def layer_table(current: Current) -> Table:
 def page(measure: str, solution: Solution) -> Page:
     current = solution.current
     assert current
-    others = (("Same spend", current.same_spend), ("Same risk", current.same_risk))
-    covers = tuple((name, at.cover, at.premium, at.net_risk, at.saving) for name, at in others if at)
+    covers = tuple((name, at.cover, at.premium, at.net_risk, at.saving) for name, at in _alternatives(current))
     columns = (Column("", "text"), Column("Cover", "text", 6), *map(Column, ("Premium", "Risk", "Saving")))
     blocks: list[Block] = [
         Paragraph(current.summary, "headline"),

@@ -1,7 +1,6 @@
 """The report on a solution, page by page."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -49,16 +48,20 @@ def report_of(model: Model, solution: Solution) -> Report:
             "The premiums are stable if no coalition gains more at them than its part of what it could make alone."
         )
         pages.append(Page(COALITIONS, "Every coalition's gain", (note,), listing=sharing.coalition_table(lead)))
-    return Report(
-        tuple(pages),
-        byline=byline(model.name),
-        decimals=_decimals(problem.unit, solution.premium or solution.gross_risk - solution.net_risk),
-    )
+    return _report(model, solution, pages)
 
 
 def comparison_of(model: Model, solution: Solution) -> Report:
-    report = report_of(model, solution)
-    return replace(report, pages=tuple(page for page in report.pages if page.name == comparison.COMPARISON))
+    assert isinstance(model.problem, Transfer)
+    return _report(model, solution, [comparison.page(model.problem.buyer.measure.name, solution)])
+
+
+def _report(model: Model, solution: Solution, pages: list[Page]) -> Report:
+    return Report(
+        tuple(pages),
+        byline=byline(model.name),
+        decimals=_decimals(model.problem.unit, solution.premium or solution.gross_risk - solution.net_risk),
+    )
 
 
 def _decimals(typical_loss: float, premium: float) -> int:

@@ -79,8 +79,7 @@ def _shapes(found: Stability) -> Iterator[Block]:
         yield Table("All that is ceded, as one layer", (Column("Sample size", "text", 2), *terms, *fits), rows)
         yield Paragraph(
             "In each sample, a share c of the layer from d1 to d2 is fitted by least squares. The last columns count "
-            "the "
-            "samples that it fits in every row, to within that part of the mean loss."
+            "the samples that it fits in every row, to within that part of the mean loss."
         )
 
 

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
 from xlrisk import spelling
-from xlrisk._version import __version__
 from xlrisk.clock import Clock
 from xlrisk.errors import InputError, TermError, located, suggest
 from xlrisk.losses import Continuous, OneLine
@@ -19,11 +18,10 @@ from xlrisk.model.fields import Fields
 from xlrisk.model.model import Model
 from xlrisk.problems import commentary, current, remarks
 from xlrisk.problems.audit import audit
-from xlrisk.problems.proof import Proof
 from xlrisk.problems.search import Optimum, search
 from xlrisk.problems.solution import Status
 from xlrisk.problems.transfer import Transfer
-from xlrisk.records import strict
+from xlrisk.records import Answer
 from xlrisk.solvers.form import Form
 from xlrisk.solvers.memory import Memory
 from xlrisk.tables.grid import plain
@@ -56,7 +54,7 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class Frontier:
+class Frontier(Answer):
     vary: Vary
     label: str  # of what varies
     yardstick: str | None
@@ -66,10 +64,6 @@ class Frontier:
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     losses: str
-
-    def to_dict(self) -> dict[str, Any]:
-        """As `xlrisk frontier --json` prints it."""
-        return {**strict(self), "version": __version__}
 
 
 def frontier(model: Model, clock: Clock, fields: Fields | None = None) -> Frontier:
@@ -232,7 +226,7 @@ class _Sweep:
                 yardstick = max(net.risk(self.yardstick) for net in nets) + found.premium
         return Point(
             value,
-            Proof((found.objective - optimum.bound) / problem.size(found.objective), optimum.timed_out).status,
+            optimum.proof(problem).status,
             float(found.objective),
             float(optimum.bound),
             found.premium,

@@ -6,12 +6,11 @@ difference in what is ceded. The composite criterion also asks that the nearer c
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
 
-from xlrisk._version import __version__
 from xlrisk.arrays import Floats
 from xlrisk.clock import Clock
 from xlrisk.contracts import ContractClass
@@ -25,7 +24,7 @@ from xlrisk.problems import robust
 from xlrisk.problems.audit import Audit
 from xlrisk.problems.search import Optimum, search
 from xlrisk.problems.transfer import Buyer, Criterion, Quote, Terms, Transfer
-from xlrisk.records import strict
+from xlrisk.records import Answer
 from xlrisk.solvers.program import OPTIMAL_GAP
 
 # Of the mean loss. The second is the paper's 0.01 on a mean of 5,000.
@@ -47,14 +46,11 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Study:
+class Study(Answer):
     samples: int
     seed: int
     unproven: int  # samples in which some optimum was not proven
     tallies: tuple[Tally, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {**strict(self), "version": __version__}
 
 
 class _Parties(NamedTuple):

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from joblib import Parallel, delayed
 
-from xlrisk._version import __version__
 from xlrisk.arrays import Floats
 from xlrisk.clock import Clock
 from xlrisk.contracts import ContractClass
@@ -23,7 +22,7 @@ from xlrisk.model.model import Model
 from xlrisk.model.source import Source
 from xlrisk.problems.solution import Party, Solution
 from xlrisk.problems.tasks import Problem, solve
-from xlrisk.records import strict
+from xlrisk.records import Answer
 from xlrisk.solvers.form import Form
 from xlrisk.studies import resampling, spread
 from xlrisk.studies.spread import Interval, LayerSpread, ShapeFit
@@ -57,17 +56,13 @@ class Samples:
 
 
 @dataclass(frozen=True)
-class Stability:
+class Stability(Answer):
     seed: int
     samples: tuple[Samples, ...]
     summary: str
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     losses: str
-
-    def to_dict(self) -> dict[str, Any]:
-        """As `xlrisk stability --json` prints it. An unlimited layer's limit becomes None."""
-        return {**strict(self), "version": __version__}
 
 
 class _Variant(NamedTuple):

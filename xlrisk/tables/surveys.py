@@ -76,10 +76,8 @@ def _broken_cells(xml: bytes) -> Iterator[tuple[int, int, BrokenCell]]:
 
 def of_xlsb(data: bytes) -> Survey:
     """The records are those of [MS-XLSB]: 0 starts a row, and 2 to 11 are cells with a value."""
-    survey, at, row = Survey(), 0, 0
-    while at < len(data):
-        kind, at = _varint(data, at)
-        size, at = _varint(data, at)
+    survey, row = Survey(), 0
+    for kind, at in _records(data):
         if kind == 0:
             (row,) = struct.unpack_from("<I", data, at)
             survey.hidden += [row] if data[at + 11] & 0x10 else []
@@ -90,21 +88,27 @@ def of_xlsb(data: bytes) -> Survey:
                 survey.broken.append((row, column, _binary_error(data[at + 8])))
         elif kind == 146:  # the end of the cells
             break
-        at += size
     return survey
 
 
 def xlsb_sheets(data: bytes) -> dict[str, str]:
     """Each sheet's link to its part, from the workbook's records of type 156."""
-    links, at = {}, 0
-    while at < len(data):
-        kind, at = _varint(data, at)
-        size, at = _varint(data, at)
+    links = {}
+    for kind, at in _records(data):
         if kind == 156:
             link, after = _wide_text(data, at + 8)
             links[_wide_text(data, after)[0]] = link
-        at += size
     return links
+
+
+def _records(data: bytes) -> Iterator[tuple[int, int]]:
+    """Each one's type, and where its content starts."""
+    at = 0
+    while at < len(data):
+        kind, at = _varint(data, at)
+        size, at = _varint(data, at)
+        yield kind, at
+        at += size
 
 
 def _wide_text(data: bytes, at: int) -> tuple[str, int]:

@@ -35,11 +35,13 @@ def sellers(statement: Statement, most: int, needed: str) -> list[tuple[str, Fie
     return list(named.items())
 
 
+def refuse_without_layers(fields: Fields, keys: Sequence[str], contract: ContractClass) -> None:
+    if contract != "comonotone":
+        fields.refuse(keys, f"a {contract} contract has no layers, so no {{}}. Remove one of the two.")
+
+
 def form(statement: Statement, contract: ContractClass) -> Form:
     terms = statement.one(schema.TERMS)
-    if contract != "comonotone":
-        terms.refuse(
-            ("max_layers", "rounding"), f"a {contract} contract has no layers, so no {{}}. Remove one of the two."
-        )
+    refuse_without_layers(terms, ("max_layers", "rounding"), contract)
     most = terms.whole_number("max_layers", 1, 1, 1000) if terms.has("max_layers") else None
     return Form(most, terms.amount("rounding", 0.0))

@@ -19,7 +19,7 @@ def stated(statement: Statement, contract: ContractClass, read_losses: ReadLosse
     fields, terms = statement.one(schema.BUYER), statement.one(schema.TERMS)
     buyer = Buyer(parties.measure(fields, "measure", "TVaR(99%)"), fields.amount("weight", 1.0))
     sellers = _sellers(statement)
-    limits = Terms(
+    wanted = Terms(
         terms.amount("budget", math.inf),
         terms.amount("min_premium", 0.0),
         terms.flag("rational", True),
@@ -28,24 +28,23 @@ def stated(statement: Statement, contract: ContractClass, read_losses: ReadLosse
         terms.flag("pareto_repair", True),
         terms.amount("max_risk", math.inf),
     )
-    if limits.seeks_cheapest and (
-        buyer.weight != 1 or any(s.weight for s in sellers) or limits.criterion != "worst-case"
+    if wanted.seeks_cheapest and (
+        buyer.weight != 1 or any(s.weight for s in sellers) or wanted.criterion != "worst-case"
     ):
         terms.fail(
             "max_risk", "the premium alone is then minimised, so weights and a criterion have no part. Remove them."
         )
-    for row in statement.all(schema.SELLERS) if contract != "comonotone" else ():
-        advice = f"a {contract} contract has no layers, so no {{}}. Remove one of the two."
-        row.refuse(("capacity", "min_attachment", "max_share"), advice)
+    for row in statement.all(schema.SELLERS):
+        parties.refuse_without_layers(row, ("capacity", "min_attachment", "max_share"), contract)
     form = parties.form(statement, contract)
     measures = [buyer.measure, *(measure for seller in sellers for measure in seller.measures)]
     candidates = statement.one(schema.MODELS)
     by_row = contract != "comonotone" or candidates.has("fit") or any(seller.has_limits for seller in sellers)
     source = read_losses(Needs(measures, by_row, models=candidates))
     models, source = model_sets.candidates(candidates, source)
-    if not models and limits.criterion != "worst-case":
+    if not models and wanted.criterion != "worst-case":
         terms.fail(
-            "criterion", f"{limits.criterion} compares several models, and there are none. Give them, or remove it."
+            "criterion", f"{wanted.criterion} compares several models, and there are none. Give them, or remove it."
         )
     buyer = replace(buyer, models=model_sets.held(fields, models))
     sellers = tuple(
@@ -53,10 +52,10 @@ def stated(statement: Statement, contract: ContractClass, read_losses: ReadLosse
         for seller, row in zip(sellers, statement.all(schema.SELLERS))
     )
     problem = (
-        Transfer(source.portfolio, buyer, sellers, limits, contract)
+        Transfer(source.portfolio, buyer, sellers, wanted, contract)
         if not models
         else robust.among(
-            source.portfolio, {name: model.weights for name, model in models.items()}, buyer, sellers, limits, contract
+            source.portfolio, {name: model.weights for name, model in models.items()}, buyer, sellers, wanted, contract
         )
     )
     today = treaties.programme(statement.all(schema.CURRENT), source.portfolio)
