@@ -217,4 +217,4 @@ def _tables(sheet: Any, styles: Styles, examples: _Examples, names: Sequence[str
         if _has_header(function):
             sheet.set_row(row + 1, 31)
         row += 1 + examples.formula(sheet, row + 1, 0, function, live) + _SPARE_ROWS * live
-    sheet.print_area(0, 0, row, 14)
+    sheet.print_area(0, 0, row, 18)  # as far as the longest line of text runs
